@@ -1,0 +1,1 @@
+"""One thin module a command. Each imports the library late, so that `--help` is quick."""

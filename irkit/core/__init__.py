@@ -1,0 +1,21 @@
+"""What every package shares: errors, warnings, estimates and stated uncertainties."""
+
+from irkit.core.errors import Caveat, DataError, FileError, IrkitError, IrkitWarning, StudyError
+from irkit.core.estimate import Estimate, propagate
+from irkit.core.progress import Progress, report_progress, watching_progress
+from irkit.core.uncertainty import Uncertainty
+
+__all__ = [
+    "Caveat",
+    "DataError",
+    "Estimate",
+    "FileError",
+    "IrkitError",
+    "IrkitWarning",
+    "Progress",
+    "StudyError",
+    "Uncertainty",
+    "propagate",
+    "report_progress",
+    "watching_progress",
+]

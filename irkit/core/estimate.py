@@ -1,0 +1,108 @@
+"""A value with its unit and uncertainty budget, and the law of propagation."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from irkit.core.errors import Caveat
+from irkit.core.units import pretty_unit
+
+# In standard uncertainties: small enough to stay inside a model's domain.
+_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A measured quantity.
+
+    Attributes
+    ----------
+    value : float
+    unit : str
+        In ASCII, such as ``"W/(m2 K)"``; ``"1"`` for a pure number.
+    budget : mapping of str to float
+        For each independent source of error, the signed change in `value` that one standard
+        uncertainty of that source causes. Estimates that name the same source are correlated
+        through it, and :func:`propagate` respects that.
+    warnings : tuple of Caveat
+
+    Examples
+    --------
+    >>> flux = Estimate(5.5, "W/m2", {"flux meter": 0.12, "noise": 0.05})
+    >>> print(flux)
+    5.50 ± 0.26 W/m² (k = 2)
+    """
+
+    value: float
+    unit: str
+    budget: Mapping[str, float] = field(default_factory=dict)
+    warnings: tuple[Caveat, ...] = ()
+
+    @property
+    def u(self) -> float:
+        """The standard uncertainty (k = 1)."""
+        return math.hypot(*self.budget.values())
+
+    def with_term(self, source: str, contribution: float) -> "Estimate":
+        """Return this estimate with one more line in its budget."""
+        total = self.budget.get(source, 0.0) + float(contribution)
+        return replace(self, budget={**self.budget, source: total})
+
+    def with_warnings(self, *caveats: Caveat) -> "Estimate":
+        """Return this estimate with more warnings, each kept once."""
+        return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *caveats))))
+
+    def rounded(self, k: float = 2) -> tuple[str, str]:
+        """Return the value and `k` times `u` as text, to two digits of the latter."""
+        expanded = k * self.u
+        if not 0 < expanded < math.inf:
+            return f"{self.value:.4g}", f"{expanded:g}"
+        decimals = max(0, 1 - math.floor(math.log10(expanded)))
+        return f"{self.value:z.{decimals}f}", f"{expanded:.{decimals}f}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the form stored in ``results.json``."""
+        return {"value": float(self.value), "u": self.u, "unit": self.unit}
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __str__(self) -> str:
+        value, expanded = self.rounded()
+        return f"{value} ± {expanded} {pretty_unit(self.unit)}".rstrip() + " (k = 2)"
+
+
+def propagate(model: Callable[..., Any], *inputs: Estimate | float, unit: str) -> Estimate:
+    """Evaluate ``model(*inputs)`` and carry the inputs' budgets and warnings into the result.
+
+    This is the first-order law of propagation, with derivatives by central differences. Each
+    source moves all the inputs that name it together, so shared errors cancel where they should.
+
+    Parameters
+    ----------
+    model : callable
+        Takes one float for each input and returns a number.
+    *inputs : Estimate or float
+        Plain numbers are exact.
+    unit : str
+        The unit of the result.
+
+    Examples
+    --------
+    >>> warm = Estimate(20.0, "degC", {"probe offset": 0.5, "noise": 0.03})
+    >>> cold = Estimate(18.0, "degC", {"probe offset": 0.5})
+    >>> print(propagate(lambda a, b: a - b, warm, cold, unit="K"))
+    2.000 ± 0.060 K (k = 2)
+    """
+    terms = [each if isinstance(each, Estimate) else Estimate(each, "") for each in inputs]
+
+    def shifted(source: str, step: float) -> float:
+        return float(model(*(term.value + step * term.budget.get(source, 0.0) for term in terms)))
+
+    sources = dict.fromkeys(source for term in terms for source in term.budget)
+    budget = {
+        name: (shifted(name, _STEP) - shifted(name, -_STEP)) / (2 * _STEP) for name in sources
+    }
+    result = Estimate(float(model(*(term.value for term in terms))), unit, budget)
+    return result.with_warnings(*(caveat for term in terms for caveat in term.warnings))

@@ -1,0 +1,26 @@
+"""Long work says how far it is; whoever runs it may watch, and cancel by raising."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Progress = Callable[[str, int, int], None]
+"""Receives the name of a task, the steps done and the steps in all."""
+
+_watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
+
+
+def report_progress(task: str, done: int, total: int) -> None:
+    """Tell the current watcher, if there is one, how far `task` is."""
+    if watcher := _watcher.get():
+        watcher(task, done, total)
+
+
+@contextmanager
+def watching_progress(watcher: Progress) -> Iterator[None]:
+    """Send this thread's progress to `watcher`. An exception that it raises stops the work."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
