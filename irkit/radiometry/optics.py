@@ -1,0 +1,138 @@
+"""What lies between a surface's temperature and the camera's signal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+from irkit.radiometry.curves import Curve
+
+
+@dataclass(frozen=True)
+class Optics:
+    """A grey surface, seen through air and perhaps a window. Each may be a number or a map.
+
+    Attributes
+    ----------
+    emissivity : array_like
+        In the camera's band, above 0 and at most 1. [-]
+    temp_reflected : array_like
+        Apparent temperature of the surroundings that the surface reflects, T_env. [°C]
+    transmission, temp_air : array_like
+        Of the air between surface and camera; see :func:`air_transmission`. [-], [°C]
+    window_transmission, temp_window : array_like
+        Of a window in front of the lens. [-], [°C]
+    """
+
+    emissivity: ArrayLike = 1.0
+    temp_reflected: ArrayLike = 20.0
+    transmission: ArrayLike = 1.0
+    temp_air: ArrayLike = 20.0
+    window_transmission: ArrayLike = 1.0
+    temp_window: ArrayLike = 20.0
+
+    def __post_init__(self) -> None:
+        for name in ("emissivity", "transmission", "window_transmission"):
+            values = np.asarray(getattr(self, name), dtype=float)
+            # Cameras store 1 in single precision, sometimes a hair above.
+            wrong = values[(values <= 0) | (values > 1 + 1e-6)]
+            if wrong.size:
+                raise DataError(f"{name} must be above 0 and at most 1, not {wrong[0]:g}.")
+
+    def gain_and_background(self, curve: Curve) -> tuple[NDArray, NDArray]:
+        """Return the terms of: sensor signal = gain × the surface's black-body signal + background."""
+        gain, background = np.asarray(1.0), np.asarray(0.0)
+        for share, temperature in (
+            (self.emissivity, self.temp_reflected),
+            (self.transmission, self.temp_air),
+            (self.window_transmission, self.temp_window),
+        ):
+            passed = np.asarray(share, dtype=float)
+            # A layer that adds nothing may well have a meaningless temperature.
+            added = np.where(passed == 1, 0.0, (1 - passed) * curve.signal(temperature))
+            gain, background = gain * passed, background * passed + added
+        return gain, background
+
+
+def surface_temperature(signal: ArrayLike, curve: Curve, optics: Optics) -> NDArray:
+    """Return the temperature of the surface that gave a camera's `signal`.
+
+    Parameters
+    ----------
+    signal : array_like
+        Counts or radiance, in the units of `curve`. For apparent temperatures, pass
+        ``curve.signal(temp_apparent)``.
+    curve : Curve
+    optics : Optics
+
+    Returns
+    -------
+    ndarray
+        NaN where no temperature could give the signal. [°C]
+
+    References
+    ----------
+    François, Ibos, Feuillet and Meulemans (2021), Energy and Buildings 233, 110633, Eqs 7–9.
+
+    Examples
+    --------
+    >>> from irkit.radiometry import FourthPowerCurve
+    >>> curve = FourthPowerCurve()
+    >>> print(f"{surface_temperature(curve.signal(15.0), curve, Optics(0.9, 20.0)):.2f}")
+    14.43
+    """
+    gain, background = optics.gain_and_background(curve)
+    return curve.temperature((np.asarray(signal) - background) / gain)
+
+
+def sensor_signal(temp_surface: ArrayLike, curve: Curve, optics: Optics) -> NDArray:
+    """Return what a camera receives from a surface; the inverse of :func:`surface_temperature`."""
+    gain, background = optics.gain_and_background(curve)
+    return gain * curve.signal(temp_surface) + background
+
+
+def recorrect(temperature: ArrayLike, curve: Curve, old: Optics, new: Optics) -> NDArray:
+    """Undo the correction `old` of temperatures [°C], and apply `new` in its place.
+
+    ``Optics()`` corrects nothing: as `old` it takes apparent temperatures, as `new` it gives them.
+    """
+    return surface_temperature(sensor_signal(temperature, curve, old), curve, new)
+
+
+@dataclass(frozen=True)
+class Atmosphere:
+    """The constants of FLIR's two-band model of damp air; files carry their own."""
+
+    alpha1: float = 0.006569
+    alpha2: float = 0.01262
+    beta1: float = -0.002276
+    beta2: float = -0.00667
+    x: float = 1.9
+
+
+def air_transmission(
+    distance_m: float, temp_air: float, humidity_pct: float, atmosphere: Atmosphere | None = None
+) -> float:
+    """Return the share of long-wave radiation that crosses `distance_m` of air at `temp_air` [°C].
+
+    The air is one path over the whole distance, which reproduces the maker's software. Two paths
+    of half the length absorb too much, because of the square root.
+
+    Examples
+    --------
+    >>> print(f"{air_transmission(10.0, 20.0, 50.0):.3f}")
+    0.980
+    """
+    if distance_m < 0 or not 0 <= humidity_pct <= 100:
+        raise DataError(
+            f"The distance must not be negative and the humidity must be 0 to 100 %, "
+            f"not {distance_m:g} m and {humidity_pct:g} %."
+        )
+    air = atmosphere or Atmosphere()
+    with np.errstate(all="ignore"):
+        saturated = np.exp(np.polyval([6.8455e-7, -2.7816e-4, 0.06939, 1.5587], temp_air))
+        water, path = np.sqrt(humidity_pct / 100 * saturated), np.sqrt(distance_m)
+        first = np.exp(-path * (air.alpha1 + air.beta1 * water))
+        second = np.exp(-path * (air.alpha2 + air.beta2 * water))
+        return float(air.x * first + (1 - air.x) * second)
