@@ -1,0 +1,26 @@
+"""Lenses, poses, rectifying, stitching, zones and profiles."""
+
+from irkit.geometry.grid import Grid
+from irkit.geometry.lens import Lens
+from irkit.geometry.profile import Strip, axes_of, find_direction, straighten
+from irkit.geometry.rectify import PixelWeights, Rectifier
+from irkit.geometry.region import Region
+from irkit.geometry.stitch import fit_shading, overlap_levels, stitch
+from irkit.geometry.view import Pose, View
+
+__all__ = [
+    "Grid",
+    "Lens",
+    "PixelWeights",
+    "Pose",
+    "Rectifier",
+    "Region",
+    "Strip",
+    "View",
+    "axes_of",
+    "find_direction",
+    "fit_shading",
+    "overlap_levels",
+    "stitch",
+    "straighten",
+]

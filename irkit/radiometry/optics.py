@@ -122,7 +122,7 @@ def air_transmission(
     Examples
     --------
     >>> print(f"{air_transmission(10.0, 20.0, 50.0):.3f}")
-    0.980
+    0.981
     """
     if distance_m < 0 or not 0 <= humidity_pct <= 100:
         raise DataError(

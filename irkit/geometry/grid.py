@@ -1,0 +1,114 @@
+"""The raster of square pixels on the wall plane."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+from irkit.geometry.view import View
+
+# How much coarser than its typical pixel a slanted view may get before the wall is cut off.
+_COARSEST = 4.0
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where the pixels of a map lie, in metres or in whatever unit its shapes use.
+
+    Attributes
+    ----------
+    shape : (rows, columns)
+    step : float
+        The side of a pixel.
+    origin : (x, y)
+        The top-left corner of the first pixel.
+
+    Examples
+    --------
+    >>> Grid((100, 200), step=0.01).extent
+    (0.0, 2.0, 1.0, 0.0)
+    """
+
+    shape: tuple[int, int]
+    step: float
+    origin: tuple[float, float] = (0.0, 0.0)
+
+    @classmethod
+    def of_pixels(cls, shape: tuple[int, int]) -> "Grid":
+        """Return a picture's own grid, with pixel centres at whole numbers."""
+        return cls(shape, 1.0, (-0.5, -0.5))
+
+    @classmethod
+    def covering(
+        cls,
+        views: Sequence[View],
+        image_shape: tuple[int, int],
+        *,
+        size_m: tuple[float, float] | None = None,
+        pixel_m: float | None = None,
+    ) -> "Grid":
+        """Return a grid over all that `views` see, or over a wall of `size_m` (width, height).
+
+        Unless `pixel_m` is given, it is about as fine as the views' finer pixels.
+        """
+        footprints = [_footprint(view, image_shape) for view in views]
+        corners, sizes = (np.concatenate(part) for part in zip(*footprints, strict=True))
+        if not sizes.size:
+            raise DataError("No view faces the wall. Check position_m and the angles.")
+        step = pixel_m or float(f"{np.quantile(sizes, 0.25):.10g}")
+        low, high = (np.zeros(2), size_m) if size_m else (corners.min(0), corners.max(0))
+        columns, rows = np.maximum(np.ceil((high - low) / step - 1e-6), 1)
+        if rows * columns > 100 * len(views) * np.prod(image_shape):
+            raise DataError(
+                f"The wall would take {columns:.0f} × {rows:.0f} pixels of {step:.3g} m, far more "
+                "than the pictures hold. Check that size_m, pixel_m and the poses are in metres."
+            )
+        x, y = np.round(low, 9) + 0.0
+        return cls((int(rows), int(columns)), step, (float(x), float(y)))
+
+    @property
+    def x(self) -> NDArray:
+        """The centre of each column."""
+        return self.origin[0] + (np.arange(self.shape[1]) + 0.5) * self.step
+
+    @property
+    def y(self) -> NDArray:
+        """The centre of each row."""
+        return self.origin[1] + (np.arange(self.shape[0]) + 0.5) * self.step
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """Left, right, bottom and top, as Matplotlib's ``imshow`` takes them."""
+        (left, top), (rows, columns) = self.origin, self.shape
+        return left, left + columns * self.step, top + rows * self.step, top
+
+    def points(self) -> NDArray:
+        """Return every pixel's centre, as ``(rows, columns, 2)``."""
+        return np.stack(np.meshgrid(self.x, self.y), axis=-1)
+
+    def to_index(self, points: ArrayLike) -> NDArray:
+        """Return fractional ``[column, row]`` for points ``[x, y]``."""
+        return (np.asarray(points, dtype=float) - self.origin) / self.step - 0.5
+
+    def from_index(self, indices: ArrayLike) -> NDArray:
+        """Return points ``[x, y]`` for fractional ``[column, row]``."""
+        return (np.asarray(indices, dtype=float) + 0.5) * self.step + self.origin
+
+    def scaled(self, scale: float) -> "Grid":
+        """Return the same area with `scale` times as many pixels each way."""
+        rows, columns = (max(1, round(count * scale)) for count in self.shape)
+        return Grid((rows, columns), self.step / scale, self.origin)
+
+
+def _footprint(view: View, image_shape: tuple[int, int]) -> tuple[NDArray, NDArray]:
+    """Sample the wall points that a view resolves, and the size of a pixel at each."""
+    rows, columns = (np.linspace(-0.5, count - 0.5, 33) for count in image_shape)
+    pixels = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
+    points = view.to_wall(pixels)
+    sides = np.stack([view.to_wall(pixels + side) - points for side in np.eye(2)], axis=1)
+    seen = np.isfinite(sides).all(axis=(1, 2))
+    points, sizes = points[seen], np.sqrt(np.abs(np.linalg.det(sides[seen])))
+    resolved = sizes <= _COARSEST * (np.median(sizes) if sizes.size else 0)
+    return points[resolved], sizes[resolved]

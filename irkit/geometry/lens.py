@@ -1,0 +1,99 @@
+"""Lenses: rays to pixels and back, with OpenCV's coefficients."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+
+_COEFFICIENTS = {"brown": "k1 k2 p1 p2 k3", "fisheye": "k1 k2 k3 k4"}
+
+
+@dataclass(frozen=True)
+class Lens:
+    """A camera's intrinsic geometry. Rays are ``[right, down, forward]``, pixels ``[x, y]``.
+
+    Attributes
+    ----------
+    model : {"brown", "fisheye"}
+    focal_px, centre_px : (float, float)
+    distortion : tuple of float
+        k1 k2 p1 p2 k3 for ``brown``, k1 to k4 for ``fisheye``; those left out are zero.
+
+    Examples
+    --------
+    >>> Lens("brown", (400, 400), (160, 120), (-0.2,)).to_pixels([0.5, 0, 1])
+    array([350., 120.])
+    """
+
+    model: Literal["brown", "fisheye"]
+    focal_px: tuple[float, float]
+    centre_px: tuple[float, float]
+    distortion: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.model not in _COEFFICIENTS:
+            raise DataError(f"The lens must be 'brown' or 'fisheye', not {self.model!r}.")
+        names = _COEFFICIENTS[self.model]
+        missing = len(names.split()) - len(self.distortion)
+        if missing < 0:
+            raise DataError(
+                f"A {self.model} lens has the distortion coefficients {names}, "
+                f"but {len(self.distortion)} were given."
+            )
+        if min(self.focal_px) <= 0:
+            raise DataError(f"focal_px must be positive, not {list(self.focal_px)}.")
+        object.__setattr__(self, "distortion", (*map(float, self.distortion), *[0.0] * missing))
+
+    def to_pixels(self, rays: ArrayLike) -> NDArray:
+        """Return where rays ``(..., 3)`` land; NaN outside the field that the model can image."""
+        directions = np.asarray(rays, dtype=float)
+        sideways, forward = directions[..., :2], directions[..., 2]
+        off_axis = np.hypot(sideways[..., 0], sideways[..., 1])
+        angle = np.arctan2(off_axis, forward)
+        angle = np.where(angle <= self._radial_table[0][-1], angle, np.nan)
+        bearing = sideways / np.maximum(off_axis, 1e-300)[..., None]
+        image = bearing * self._radius(angle)[..., None] + self._decentring(bearing, angle)
+        return image * self.focal_px + self.centre_px
+
+    def to_rays(self, points_px: ArrayLike) -> NDArray:
+        """Return the unit rays ``(..., 3)`` that land on pixels; NaN where none does."""
+        image = (np.asarray(points_px, dtype=float) - self.centre_px) / self.focal_px
+        angles, radii = self._radial_table
+        centred = image
+        for _ in range(8 if self._decentred else 1):
+            radius = np.hypot(centred[..., 0], centred[..., 1])
+            angle = np.interp(radius, radii, angles, right=np.nan)
+            bearing = centred / np.maximum(radius, 1e-300)[..., None]
+            centred = image - self._decentring(bearing, angle)
+        return np.concatenate([bearing * np.sin(angle)[..., None], np.cos(angle)[..., None]], -1)
+
+    @property
+    def _decentred(self) -> bool:
+        return self.model == "brown" and any(self.distortion[2:4])
+
+    def _radius(self, angle: NDArray) -> NDArray:
+        if self.model == "fisheye":
+            ideal, radial = angle, self.distortion
+        else:
+            ideal, radial = np.tan(angle), (*self.distortion[:2], self.distortion[4])
+        return ideal * np.polyval([*radial[::-1], 1], ideal**2)
+
+    def _decentring(self, bearing: NDArray, angle: NDArray) -> NDArray | float:
+        if not self._decentred:
+            return 0.0
+        tangential = np.array([self.distortion[3], self.distortion[2]])
+        shift = tangential + 2 * (bearing @ tangential)[..., None] * bearing
+        return shift * np.tan(angle)[..., None] ** 2
+
+    @cached_property
+    def _radial_table(self) -> tuple[NDArray, NDArray]:
+        """Angles and image radii, up to where the polynomial folds the scene back on itself."""
+        angles = np.linspace(0, np.radians(110 if self.model == "fisheye" else 85), 20_000)
+        radii = self._radius(angles)
+        folds = np.flatnonzero(np.diff(radii) <= 0)
+        end = folds[0] + 1 if folds.size else None
+        return angles[:end], radii[:end]

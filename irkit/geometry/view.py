@@ -1,0 +1,162 @@
+"""Where a camera stands, and the mapping between its pixels and the wall."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+from irkit.geometry.lens import Lens
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """The 3 × 3 `matrix` that takes a wall point ``[x, y, 1]`` to the camera's ray towards it."""
+
+    matrix: NDArray
+
+    @classmethod
+    def from_angles(
+        cls, position_m: ArrayLike, yaw_deg: float = 0, pitch_deg: float = 0, roll_deg: float = 0
+    ) -> "Pose":
+        """Return the pose of a camera on a tripod.
+
+        Parameters
+        ----------
+        position_m : [x, y, distance]
+            The wall point straight ahead of the tripod, and the distance from it.
+        yaw_deg, pitch_deg, roll_deg : float
+            Turned in this order: towards +x, upwards, and clockwise as its user sees it.
+        """
+        from scipy.spatial.transform import Rotation
+
+        x, y, distance = np.asarray(position_m, dtype=float)
+        if distance <= 0:
+            raise DataError(
+                f"position_m is [x, y, distance], and the distance must be positive, "
+                f"not {distance:g}."
+            )
+        turn = Rotation.from_euler("YXZ", [yaw_deg, pitch_deg, roll_deg], degrees=True)
+        return cls(turn.as_matrix().T @ [[1, 0, -x], [0, 1, -y], [0, 0, distance]])
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A lens in a pose. With no lens, the pose's rays are homogeneous pixel coordinates.
+
+    Attributes
+    ----------
+    lens : Lens or None
+    pose : Pose
+    residual_px : float or None
+        For a view fitted to points, their root-mean-square distance from the fit.
+
+    Examples
+    --------
+    >>> View.square_on(0.01).to_wall([[-0.5, -0.5], [99.5, 49.5]])
+    array([[0. , 0. ],
+           [1. , 0.5]])
+    """
+
+    lens: Lens | None
+    pose: Pose
+    residual_px: float | None = None
+
+    @classmethod
+    def square_on(cls, pixel_m: float) -> "View":
+        """Return an undistorted frontal view whose top-left corner is the wall's origin."""
+        if pixel_m <= 0:
+            raise DataError(f"pixel_m must be positive, not {pixel_m:g}.")
+        return cls(
+            None, Pose(np.array([[1 / pixel_m, 0, -0.5], [0, 1 / pixel_m, -0.5], [0, 0, 1]]))
+        )
+
+    @classmethod
+    def from_points(
+        cls, points_px: ArrayLike, points_m: ArrayLike, lens: Lens | None = None
+    ) -> "View":
+        """Fit a view to four or more points ``[x, y]`` known both in the picture and on the wall.
+
+        With a lens, the six freedoms of a rigid camera are fitted, by least squares in pixels.
+        Without one, the eight of a homography are, and four points leave no residual to judge by.
+        """
+        import cv2
+
+        pixels, wall = np.asarray(points_px, dtype=float), np.asarray(points_m, dtype=float)
+        _check_points(pixels, wall)
+        rays = _homogeneous(pixels) if lens is None else lens.to_rays(pixels)
+        if not np.isfinite(rays).all():
+            raise DataError("A point lies outside the lens's field. Check points_px and the lens.")
+        matrix, _ = cv2.findHomography(wall, rays[:, :2] / rays[:, 2:])
+        depths = np.zeros(1) if matrix is None else _homogeneous(wall) @ matrix[2]
+        if depths.min() * depths.max() <= 0:
+            raise _mismatch()
+        matrix = matrix * np.sign(depths[0])
+        pose = Pose(matrix) if lens is None else _rigid_pose(matrix, lens, pixels, wall)
+        misses = cls(lens, pose).to_pixels(wall) - pixels
+        return cls(lens, pose, float(np.sqrt(np.mean(np.sum(misses**2, axis=1)))))
+
+    def to_pixels(self, points_m: ArrayLike) -> NDArray:
+        """Return where wall points ``(..., 2)`` appear; NaN where the camera cannot image them."""
+        rays = _homogeneous(points_m) @ self.pose.matrix.T
+        return _ahead(rays) if self.lens is None else self.lens.to_pixels(rays)
+
+    def to_wall(self, points_px: ArrayLike) -> NDArray:
+        """Return the wall points that pixels ``(..., 2)`` see; NaN beyond the wall's horizon."""
+        rays = _homogeneous(points_px) if self.lens is None else self.lens.to_rays(points_px)
+        return _ahead(rays @ np.linalg.inv(self.pose.matrix).T)
+
+
+def _homogeneous(points: ArrayLike) -> NDArray:
+    plane = np.asarray(points, dtype=float)
+    return np.concatenate([plane, np.ones_like(plane[..., :1])], axis=-1)
+
+
+def _ahead(rays: NDArray) -> NDArray:
+    return rays[..., :2] / np.where(rays[..., 2:] > 0, rays[..., 2:], np.nan)
+
+
+def _mismatch() -> DataError:
+    return DataError(
+        "No camera could see points_m at points_px. List the points in the same order in both, "
+        "as [x, y] with y down."
+    )
+
+
+def _check_points(pixels: NDArray, wall: NDArray) -> None:
+    if pixels.shape != wall.shape or pixels.shape[1:] != (2,) or len(pixels) < 4:
+        raise DataError(
+            "A pose needs the same four or more [x, y] points in points_px and points_m, "
+            f"but they hold {len(pixels)} and {len(wall)}."
+        )
+    for points in (pixels, wall):
+        for left_out in range(len(points)):
+            others = np.delete(points, left_out, axis=0)
+            length, width = np.linalg.svd(others - others.mean(axis=0), compute_uv=False)
+            if width <= 0.005 * length:
+                raise DataError(
+                    "The points are nearly on one line, so they do not fix a pose. "
+                    "Spread them over the picture, like the corners of a rectangle."
+                )
+
+
+def _rigid_pose(homography: NDArray, lens: Lens, pixels: NDArray, wall: NDArray) -> Pose:
+    from scipy.optimize import least_squares
+    from scipy.spatial.transform import Rotation
+
+    if np.linalg.det(homography) <= 0:  # the wall seen in a mirror, or from behind
+        raise _mismatch()
+    axes = homography[:, :2] / np.linalg.norm(homography[:, :2], axis=0).mean()
+    centre = wall.mean(axis=0)
+    towards = homography @ [*centre, 1] / np.linalg.norm(homography[:, :2], axis=0).mean()
+
+    def pose_of(freedoms: NDArray) -> Pose:
+        turned = Rotation.from_rotvec(freedoms[:3]).as_matrix()[:, :2]
+        return Pose(np.column_stack([turned, freedoms[3:] - turned @ centre]))
+
+    def misses(freedoms: NDArray) -> NDArray:
+        projected = View(lens, pose_of(freedoms)).to_pixels(wall)
+        return np.nan_to_num(projected - pixels, nan=1e4).ravel()
+
+    turn, _ = Rotation.align_vectors(axes.T, np.eye(3)[:2])
+    return pose_of(least_squares(misses, [*turn.as_rotvec(), *towards]).x)
