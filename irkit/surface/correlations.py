@@ -1,0 +1,218 @@
+"""Surface heat transfer coefficients from published correlations.
+
+References
+----------
+O'Grady, Lechowska and Harte (2017), Applied Energy 208, 1038–1052.
+Bienvenido-Huertas et al. (2019), Renewable and Sustainable Energy Reviews 102, 356–371.
+"""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.constants import Stefan_Boltzmann, g, zero_Celsius
+
+from irkit.core import DataError
+from irkit.surface.air import air_properties
+from irkit.surface.checks import one_of, positive, within
+
+Side = Literal["inside", "outside"]
+HeatFlow = Literal["upward", "horizontal", "downward"]
+
+SIDES = ("inside", "outside")
+FLOWS = ("laminar", "mixed", "turbulent")
+CRITICAL_REYNOLDS = 5e5
+JURGES_LINEAR_LIMIT = 5.0  # m/s
+_MAX_WIND = 60.0  # m/s
+
+# a, b and c of h = a + b w and h = c w^0.78.
+JURGES_FORMS: dict[str, tuple[float, float, float | None]] = {
+    "mcadams": (5.7, 3.8, 7.2),
+    "nusselt-jurges": (5.8, 4.1, 7.3),
+    "watanabe": (5.8, 3.8054, None),
+    "albatici": (0.0, 3.8054, None),
+}
+_INSIDE_RESISTANCE = {"upward": 0.10, "horizontal": 0.13, "downward": 0.17}
+_INSIDE_CONVECTION = {"upward": 5.0, "horizontal": 2.5, "downward": 0.7}
+
+
+def radiative_coefficient(
+    temp_surface: ArrayLike, temp_radiant: ArrayLike, *, emissivity: ArrayLike
+) -> NDArray[np.floating]:
+    """Radiative heat transfer coefficient of a grey surface in large surroundings.
+
+    Parameters
+    ----------
+    temp_surface, temp_radiant : array_like
+        The surface, and the mean radiant temperature of what it faces. [°C]
+    emissivity : array_like
+        Total hemispherical emissivity. [-]
+
+    Returns
+    -------
+    ndarray or float
+        εσ(T_s + T_r)(T_s² + T_r²), Eq 1 of O'Grady et al. (2017). Times T_s − T_r it is the
+        fourth-power law exactly; the usual 4εσT_m³ is 0.13 % less at 20 K apart. [W/(m² K)]
+
+    Examples
+    --------
+    >>> print(f"{radiative_coefficient(18.0, 22.0, emissivity=0.9):.2f}")
+    5.14
+    """
+    surface = np.asarray(temp_surface) + zero_Celsius
+    radiant = np.asarray(temp_radiant) + zero_Celsius
+    factor = (surface + radiant) * (surface**2 + radiant**2)
+    return Stefan_Boltzmann * factor * within("emissivity", emissivity, 0, 1)
+
+
+def forced_convection(
+    temp_surface: ArrayLike,
+    temp_air: ArrayLike,
+    *,
+    wind: ArrayLike,
+    length_m: float,
+    flow: str = "turbulent",
+) -> NDArray[np.floating]:
+    """Convective coefficient of a flat plate in a wind, from its Nusselt number.
+
+    Parameters
+    ----------
+    temp_surface, temp_air : array_like
+        Air properties are taken at their mean. [°C]
+    wind : array_like
+        Free-stream speed near the wall. [m/s]
+    length_m : float
+        The wind's path over the surface. [m]
+    flow : {"laminar", "mixed", "turbulent"}
+        Eqs 16, 17 and 18 of O'Grady et al. (2017). Rough surfaces, obstacles and fans make the
+        flow turbulent from the edge. Mixed flow is laminar up to Re = 5 × 10⁵, so below that
+        Eq 16 is used: Eq 17 would fall under it, and then under zero.
+
+    Returns
+    -------
+    ndarray or float
+        Without radiation. [W/(m² K)]
+
+    Examples
+    --------
+    >>> print(f"{forced_convection(-6.5, -7.2, wind=1.57, length_m=1.5):.1f}")
+    8.5
+    """
+    one_of("flow", flow, FLOWS)
+    positive("length_m", length_m, "the length of the wind's path over the wall in metres")
+    air = air_properties(np.add(temp_surface, temp_air) / 2)
+    reynolds = within("wind", wind, 0, _MAX_WIND, "m/s") * length_m / air.kinematic_viscosity
+    laminar, turbulent = 0.664 * reynolds**0.5, 0.037 * reynolds**0.8
+    mixed = np.where(reynolds < CRITICAL_REYNOLDS, laminar, turbulent - 871)
+    nusselt = {"laminar": laminar, "mixed": mixed, "turbulent": turbulent}[flow]
+    return nusselt * np.cbrt(air.prandtl) * air.conductivity / length_m
+
+
+def natural_convection(
+    temp_surface: ArrayLike, temp_air: ArrayLike, *, height_m: float
+) -> NDArray[np.floating]:
+    """Convective coefficient of a vertical wall in still air (Churchill and Chu).
+
+    Parameters
+    ----------
+    temp_surface, temp_air : array_like
+        Either may be the warmer. Air properties are taken at their mean. [°C]
+    height_m : float
+        Of the wall. [m]
+
+    Returns
+    -------
+    ndarray or float
+        Without radiation, as in Eq 25 of Bienvenido-Huertas et al. (2019). [W/(m² K)]
+
+    Examples
+    --------
+    >>> print(f"{natural_convection(17.0, 20.0, height_m=2.5):.2f}")
+    2.08
+    """
+    positive("The wall's height", height_m, "it in metres")
+    film = np.add(temp_surface, temp_air) / 2
+    air = air_properties(film)
+    buoyancy = g * np.abs(np.subtract(temp_surface, temp_air)) / (film + zero_Celsius)
+    rayleigh = buoyancy * height_m**3 / air.kinematic_viscosity**2 * air.prandtl
+    prandtl_factor = (1 + (0.492 / air.prandtl) ** (9 / 16)) ** (8 / 27)
+    nusselt = (0.825 + 0.387 * rayleigh ** (1 / 6) / prandtl_factor) ** 2
+    return nusselt * air.conductivity / height_m
+
+
+def jurges_coefficient(wind: ArrayLike, *, form: str = "mcadams") -> NDArray[np.floating]:
+    """Outdoor surface coefficient by Jürges: a + b w below 5 m/s, and c w^0.78 from there.
+
+    Parameters
+    ----------
+    wind : array_like
+        [m/s]
+    form : {"mcadams", "nusselt-jurges", "watanabe", "albatici"}
+        Table 1 of O'Grady et al. (2017), and Eq 23 of Bienvenido-Huertas et al. (2019) for
+        Watanabe's. The last two have no power law, and are refused above 5 m/s.
+
+    Returns
+    -------
+    ndarray or float
+        Radiation is included, except in Albatici's form, which drops the constant. [W/(m² K)]
+
+    Examples
+    --------
+    >>> print(f"{jurges_coefficient(1.57):.2f}")
+    11.67
+    """
+    one_of("form", form, JURGES_FORMS)
+    speed = within("wind", wind, 0, _MAX_WIND, "m/s")
+    a, b, c = JURGES_FORMS[form]
+    if c is not None:
+        return np.where(speed < JURGES_LINEAR_LIMIT, a + b * speed, c * speed**0.78)[()]
+    if np.any(speed > JURGES_LINEAR_LIMIT):
+        raise DataError(
+            f"The {form} form of Jürges' equation ends at 5 m/s, and the wind is "
+            f"{np.nanmax(speed):g} m/s. Use mcadams, turbulent or iso6946."
+        )
+    return a + b * speed
+
+
+def iso6946_convection(
+    side: Side, *, wind: ArrayLike = 4.0, heat_flow: HeatFlow = "horizontal"
+) -> NDArray[np.floating] | float:
+    """Convective coefficient of ISO 6946: 4 + 4 w outside, and a constant inside.
+
+    Parameters
+    ----------
+    side : {"inside", "outside"}
+    wind : array_like
+        Near the surface; used outside. [m/s]
+    heat_flow : {"upward", "horizontal", "downward"}
+        Used inside.
+
+    Returns
+    -------
+    ndarray or float
+        Without radiation. [W/(m² K)]
+    """
+    one_of("side", side, SIDES)
+    one_of("heat_flow", heat_flow, _INSIDE_CONVECTION)
+    if side == "inside":
+        return _INSIDE_CONVECTION[heat_flow]
+    return 4.0 + 4.0 * within("wind", wind, 0, _MAX_WIND, "m/s")
+
+
+def surface_resistance(side: Side, *, heat_flow: HeatFlow = "horizontal") -> float:
+    """Conventional surface resistance of ISO 6946, R_si or R_se, in m² K/W.
+
+    Parameters
+    ----------
+    side : {"inside", "outside"}
+    heat_flow : {"upward", "horizontal", "downward"}
+        Horizontal holds within 30° of it.
+
+    Examples
+    --------
+    >>> surface_resistance("inside"), surface_resistance("outside")
+    (0.13, 0.04)
+    """
+    one_of("side", side, SIDES)
+    one_of("heat_flow", heat_flow, _INSIDE_RESISTANCE)
+    return _INSIDE_RESISTANCE[heat_flow] if side == "inside" else 0.04

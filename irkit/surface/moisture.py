@@ -1,0 +1,127 @@
+"""Surface condensation and mould risk after ISO 13788, for numbers and maps. NaN stays NaN."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+from irkit.surface.checks import within
+
+MOULD_HUMIDITY_PCT = 80.0
+
+_PRESSURE_AT_ZERO = 610.5  # Pa
+_OVER_WATER = (17.269, 237.3)
+_OVER_ICE = (21.875, 265.5)
+
+
+def saturation_pressure(temp: ArrayLike) -> NDArray[np.floating]:
+    """Saturation pressure of water vapour in Pa at `temp` °C; over ice below 0 °C.
+
+    Examples
+    --------
+    >>> print(f"{saturation_pressure(20.0):.0f}")
+    2337
+    """
+    temp = np.asarray(temp)
+    a, b = _magnus_constants(temp < 0)
+    return _PRESSURE_AT_ZERO * np.exp(a * temp / (b + temp))
+
+
+def dew_point(temp_air: ArrayLike, humidity_pct: ArrayLike) -> NDArray[np.floating]:
+    """The surface temperature in °C below which water condenses; the frost point below 0 °C.
+
+    Parameters
+    ----------
+    temp_air : array_like
+        [°C]
+    humidity_pct : array_like
+        Relative humidity of that air. [%]
+
+    Examples
+    --------
+    >>> print(f"{dew_point(20.0, 50.0):.2f}")
+    9.27
+    """
+    return mould_limit(temp_air, humidity_pct, critical_pct=100.0)
+
+
+def mould_limit(
+    temp_air: ArrayLike, humidity_pct: ArrayLike, *, critical_pct: float = MOULD_HUMIDITY_PCT
+) -> NDArray[np.floating]:
+    """The surface temperature in °C below which the surface is humid enough for mould.
+
+    The criterion is meant for monthly means, so one thermogram is only an indication. The
+    :func:`temperature_factor` of this limit is the least f_Rsi that the conditions allow.
+
+    Parameters
+    ----------
+    temp_air : array_like
+        [°C]
+    humidity_pct : array_like
+        Relative humidity of that air. [%]
+    critical_pct : float
+        Relative humidity at the surface from which mould can grow. [%]
+
+    Examples
+    --------
+    >>> print(f"{mould_limit(20.0, 50.0):.2f}")
+    12.62
+    """
+    within("critical_pct", critical_pct, 1, 100, "%")
+    saturation = _vapour_pressure(temp_air, humidity_pct) * 100 / critical_pct
+    logarithm = np.log(saturation / _PRESSURE_AT_ZERO)
+    a, b = _magnus_constants(logarithm < 0)
+    return b * logarithm / (a - logarithm)
+
+
+def surface_humidity(
+    temp_surface: ArrayLike, temp_air: ArrayLike, humidity_pct: ArrayLike
+) -> NDArray[np.floating]:
+    """Relative humidity at a surface in %: from 80 mould can grow, and at 100 water condenses.
+
+    Parameters
+    ----------
+    temp_surface, temp_air : array_like
+        [°C]
+    humidity_pct : array_like
+        Relative humidity of the air. [%]
+
+    Examples
+    --------
+    >>> surface_humidity([18.0, 12.62, 5.0], 20.0, 50.0).round()
+    array([ 57.,  80., 100.])
+    """
+    ratio = _vapour_pressure(temp_air, humidity_pct) / saturation_pressure(temp_surface)
+    return 100 * np.minimum(ratio, 1)
+
+
+def temperature_factor(
+    temp_surface: ArrayLike, temp_air_in: ArrayLike, temp_air_out: ArrayLike
+) -> NDArray[np.floating]:
+    """f_Rsi of an inner surface: 1 at the room's temperature and 0 at the outdoor one.
+
+    Parameters
+    ----------
+    temp_surface, temp_air_in, temp_air_out : array_like
+        [°C]
+
+    Examples
+    --------
+    >>> print(temperature_factor(15.0, 20.0, 0.0))
+    0.75
+    """
+    difference = np.subtract(temp_air_in, temp_air_out)
+    if np.any(difference == 0):
+        raise DataError(
+            "The indoor and outdoor air temperatures are equal, so f_Rsi has no meaning. "
+            "Measure with 10 K or more between them."
+        )
+    return np.subtract(temp_surface, temp_air_out) / difference
+
+
+def _vapour_pressure(temp_air: ArrayLike, humidity_pct: ArrayLike) -> NDArray[np.floating]:
+    # The lower limit catches a fraction given for a percentage.
+    return within("humidity_pct", humidity_pct, 1, 100, "%") / 100 * saturation_pressure(temp_air)
+
+
+def _magnus_constants(frozen: ArrayLike) -> list[NDArray[np.floating]]:
+    return [np.where(frozen, *pair) for pair in zip(_OVER_ICE, _OVER_WATER, strict=True)]
