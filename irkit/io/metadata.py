@@ -1,0 +1,94 @@
+"""What irkit stores beside the pixels of a TIFF or Zarr, so that nothing is corrected twice."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import Caveat
+from irkit.io.recording import Calibration, Frame, NotThermogramError, Recording, Settings, cut_off
+from irkit.radiometry import Atmosphere, curve_from_dict
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_SETTINGS = [field.name for field in fields(Settings)]
+_DETAILS = ["lens", "field_of_view_deg", "utc_offset_minutes", "pixel_m", "temp_housing"]
+_KEPT = ["units", "quantity", "model", "curve", "atmosphere", "warnings", *_SETTINGS, *_DETAILS]
+
+
+def describe(array: "xr.DataArray") -> dict[str, Any]:
+    """Return the JSON-able description of an array that `recording` understands."""
+    stored = {name: array.attrs[name] for name in _KEPT if name in array.attrs}
+    for name in _SETTINGS:
+        if name in array.coords and array[name].ndim <= 1:  # it differs from frame to frame
+            stored[name] = array[name].values.tolist()
+    if "time" in array.coords:
+        times = np.atleast_1d(array["time"].values)
+        if times.dtype.kind == "M":
+            stored["times"] = np.datetime_as_string(times, unit="us").tolist()
+        elif times.dtype.kind == "m":
+            stored["times"] = (times / np.timedelta64(1, "s")).tolist()
+    return stored
+
+
+def recording(
+    path: Path,
+    format_name: str,
+    shape: tuple[int, int],
+    loads: Sequence[Callable[[], NDArray]],
+    stored: Mapping[str, Any] | None,
+    complete: bool = True,
+) -> Recording:
+    """Return the recording whose frames `loads` read, and which `describe` described, if it did."""
+    stored = stored or {}
+    unit = stored.get("units")
+    if unit not in (None, "degC", "K", "degF", "counts"):
+        raise NotThermogramError(
+            f"{path}: is a map in the unit '{unit}', not of temperatures. "
+            "Open it with an image library, such as tifffile."
+        )
+    curve = curve_from_dict(stored["curve"]) if "curve" in stored else None
+    atmosphere = Atmosphere(**stored["atmosphere"]) if "atmosphere" in stored else None
+    quantity = stored.get("quantity") if unit != "counts" else None
+    times = stored.get("times") or [None] * len(loads)
+    calibrations: dict[Settings, Calibration] = {}
+    frames = []
+    for index, load in enumerate(loads):
+        settings = _settings(stored, index)
+        if settings not in calibrations:
+            calibrations[settings] = Calibration(
+                unit, quantity=quantity, settings=settings, curve=curve, atmosphere=atmosphere
+            )
+        frames.append(Frame(load, calibrations[settings], _time(times[index])))
+    warnings = [Caveat(str(w["code"]), str(w["message"])) for w in stored.get("warnings", ())]
+    if not complete:
+        warnings.append(cut_off(path, len(frames)))
+    return Recording(
+        path,
+        format_name,
+        shape,
+        frames,
+        model=str(stored.get("model", "")),
+        details={name: stored[name] for name in _DETAILS if name in stored},
+        warnings=tuple(warnings),
+        sequence=not complete,
+    )
+
+
+def _settings(stored: Mapping[str, Any], index: int) -> Settings:
+    values = {name: stored[name] for name in _SETTINGS if name in stored}
+    if "map" in values.values():  # the map is not stored, so the correction cannot be undone
+        return Settings()
+    values = {name: v[index] if isinstance(v, list) else v for name, v in values.items()}
+    return Settings(**{name: float(v) for name, v in values.items() if not np.isnan(v)})
+
+
+def _time(stored: str | float | None) -> datetime | float | None:
+    if stored in (None, "NaT"):
+        return None
+    return datetime.fromisoformat(stored) if isinstance(stored, str) else float(stored)  # type: ignore[arg-type]

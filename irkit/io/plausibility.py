@@ -1,0 +1,104 @@
+"""Checks that keep a misread file, or a camera that was set wrongly, from passing in silence."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import Caveat, DataError
+from irkit.io.conversion import Request
+from irkit.io.recording import Calibration
+
+_USUAL = {
+    "emissivity": (0.3, 1.0 + 1e-6, "an emissivity of {:g}"),
+    "temp_reflected": (-80.0, 100.0, "a reflected temperature of {:g} °C"),
+    "distance_m": (0.0, 500.0, "a distance of {:g} m"),
+    "temp_air": (-60.0, 70.0, "an air temperature of {:g} °C"),
+    "humidity_pct": (0.0, 100.0, "a humidity of {:g} %"),
+    "window_transmission": (0.3, 1.0 + 1e-6, "a window transmission of {:g}"),
+    "temp_window": (-60.0, 150.0, "a window temperature of {:g} °C"),
+}
+_KELVIN_LIKE = (200.0, 400.0)
+_HOTTEST_COLD_SPOT = 80.0
+_COLDEST_HOT_SPOT = -70.0
+_BEYOND_ANY_CAMERA = 3000.0
+
+
+def settle_unit(
+    stored: Calibration, request: Request, numbers: NDArray
+) -> tuple[Request, list[Caveat]]:
+    """Decide the unit of plain numbers where nobody states it, or refuse to guess."""
+    if request.blackbody or (stored.unit and stored.unit != "counts"):
+        return request, []
+    if stored.unit == "counts" and (stored.curve or request.scale is request.unit is None):
+        return request, []
+    if request.unit:
+        return request, []
+    if numbers.dtype.kind != "f" and request.scale is None:
+        raise DataError(
+            f"It holds whole numbers ({numbers.min()} to {numbers.max()}) and does not say what "
+            'they mean. Give scale and unit, such as scale=0.04, unit="K" (--scale 0.04 --unit K), '
+            "or ask for the counts (counts=True, --counts)."
+        )
+    typical = _typical(numbers) * (request.scale or 1.0)
+    if not typical > _KELVIN_LIKE[0]:
+        return request, []
+    if request.scale is not None and typical < _KELVIN_LIKE[1]:
+        message = f"Scaled, the numbers are near {typical:.0f}, and were taken for kelvin."
+        return replace(request, unit="K"), [Caveat("assumed_unit", message)]
+    raise DataError(
+        f"Its numbers are near {typical:.0f}, more like kelvin or counts than °C. Give the unit "
+        '(unit="K" or "degC", --unit) and any scale, or ask for the counts (counts=True, --counts).'
+    )
+
+
+def check_settings(stored: Mapping[str, Any], overridden: Mapping[str, Any]) -> Iterator[Caveat]:
+    """Warn of each stored setting, still in force, that is unlikely in a building survey."""
+    for name, value in stored.items():
+        low, high, phrase = _USUAL[name]
+        if name not in overridden and not low <= value <= high:
+            yield Caveat(
+                "implausible_setting",
+                f"The file stores {phrase.format(value)}, which is implausible for a building. "
+                f"If it is wrong, so are the temperatures: give {name} yourself.",
+            )
+
+
+def check_picture(image: NDArray, floor: float | None) -> Iterator[Caveat]:
+    """Warn of temperatures that no building has, and of pixels that have none."""
+    coldest, hottest = image.min(), image.max()
+    if np.isnan(coldest):
+        unknown = np.count_nonzero(np.isnan(image))
+        if unknown == image.size:
+            yield Caveat(
+                "no_temperatures",
+                "No pixel has a possible temperature. Check the emissivity, the reflected "
+                "temperature and the calibration.",
+            )
+            return
+        yield Caveat("unknown_pixels", f"{unknown:,} pixels have no temperature and are NaN.")
+        coldest, hottest = np.nanmin(image), np.nanmax(image)
+    if coldest > _BEYOND_ANY_CAMERA:
+        raise DataError(
+            f"Its coldest pixel would be {coldest:.0f} °C, so these numbers are not temperatures. "
+            "Check the scale and the unit, or ask for the counts (counts=True, --counts)."
+        )
+    if coldest > _HOTTEST_COLD_SPOT or hottest < _COLDEST_HOT_SPOT:
+        yield Caveat(
+            "implausible_temperatures",
+            f"The whole picture lies between {coldest:.0f} and {hottest:.0f} °C. Unless the scene "
+            "really does, the camera is uncalibrated, or the scale or unit is wrong.",
+        )
+    if floor is not None and coldest <= np.float32(floor):
+        yield Caveat(
+            "clipped",
+            f"{np.count_nonzero(image == coldest):,} pixels are colder than the camera can measure "
+            f"(open sky does this) and read {floor:.0f} °C, as in the maker's software.",
+        )
+
+
+def _typical(numbers: NDArray) -> float:
+    finite = numbers[np.isfinite(numbers)]
+    return float(np.median(finite[:: max(finite.size // 4096, 1)])) if finite.size else np.nan
