@@ -1,15 +1,17 @@
 """One picture or a stack, NumPy, dask or xarray: the same function serves them all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from irkit.core import DataError
+from irkit.core import DataError, report_progress
 
 Image = NDArray[np.float32]
 Shape = tuple[int, int]
+
+_PIECE = 32
 
 
 def as_frames(images: Any) -> Any:
@@ -34,6 +36,15 @@ def as_stack(images: Any) -> Any:
 def as_image(image: ArrayLike) -> Image:
     """Return a contiguous float32 array in memory."""
     return np.ascontiguousarray(image, dtype=np.float32)
+
+
+def pieces(images: Any, task: str) -> Iterator[Image]:
+    """Yield a stack a few frames at a time, so that a long one never fills the memory."""
+    stack = as_stack(images)
+    for start in range(0, len(stack), _PIECE):
+        yield as_image(stack[start : start + _PIECE])
+        if len(stack) > _PIECE:
+            report_progress(task, min(start + _PIECE, len(stack)), len(stack))
 
 
 def enlarged_shape(shape: Shape, scale: float) -> Shape:

@@ -1,0 +1,140 @@
+"""The two peaks of a temperature histogram, and the minimum between them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import DataError
+from irkit.imaging.frames import as_image, as_stack
+
+_BINS = 256
+_FEWEST_PIXELS = 16
+# The least smoothing, as a share of the range of temperatures.
+_BANDWIDTH = 0.025
+# A second peak must hold this share of the pixels, and the valley fall to this share of it.
+_LEAST_SHARE = 0.005
+_DIP = 0.85
+# In hundredths of the valley's pixels. More would push the edges outwards.
+_RANK_SMOOTHING = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """The distribution of the temperatures in a picture.
+
+    Attributes
+    ----------
+    temperature : ndarray
+        The bins' centres. [°C]
+    density, smoothed : ndarray
+        The share of the pixels per kelvin, as counted and as smoothed to find the peaks. [1/K]
+    peaks : tuple of float
+        One or two, the colder first. [°C]
+    threshold : float or None
+        The minimum between two peaks; None if there is only one. [°C]
+    """
+
+    temperature: NDArray
+    density: NDArray
+    smoothed: NDArray
+    peaks: tuple[float, ...]
+    threshold: float | None
+
+
+def temperature_histogram(image: NDArray) -> Histogram:
+    """Find the wall's and the bridge's peak in a picture or stack, and the threshold between.
+
+    The smoothing follows from the picture's range and noise, so there is nothing to tune.
+
+    Parameters
+    ----------
+    image : array_like
+        NaN outside the part that is wanted. [°C]
+
+    References
+    ----------
+    .. [1] Baldinelli et al., Applied Energy 211 (2018) 854–864, section 5 and Fig. 11.
+
+    Examples
+    --------
+    >>> x = np.linspace(-1, 1, 200) * np.ones((50, 1))
+    >>> found = temperature_histogram(19 + np.tanh((abs(x) - 0.3) / 0.08))
+    >>> np.round([*found.peaks, found.threshold], 1)
+    array([18., 20., 19.])
+    """
+    from scipy.ndimage import gaussian_filter1d
+
+    image = as_image(as_stack(image))
+    values = image[np.isfinite(image)].astype(float)
+    if values.size < _FEWEST_PIXELS:
+        raise DataError(f"A histogram needs {_FEWEST_PIXELS} pixels or more, not {values.size}.")
+    low, high = np.quantile(values, [0.001, 0.999])
+    bandwidth = max(_BANDWIDTH * (high - low), _noise(image), 1e-3)
+    counts, edges = np.histogram(values, _BINS, (low - 3 * bandwidth, high + 3 * bandwidth))
+    temperature, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    density = counts / (values.size * width)
+    smoothed = gaussian_filter1d(density, bandwidth / width, mode="constant")
+    pixels_per_density = values.size * bandwidth * 2 * np.sqrt(np.pi)
+    peaks = tuple(float(temperature[peak]) for peak in _peaks(smoothed, pixels_per_density))
+    threshold = _minimum(_between_pixels(image), *peaks) if len(peaks) == 2 else None
+    return Histogram(temperature, density, smoothed, peaks, threshold)
+
+
+def _noise(image: NDArray) -> float:
+    """The scatter in the quieter direction, two pixels apart in case the picture was enlarged."""
+    steps = image[..., 2:] - image[..., :-2], image[..., 2:, :] - image[..., :-2, :]
+    known = (step[np.isfinite(step)] for step in steps)
+    return min((float(np.abs(step).mean()) for step in known if step.size > 8), default=0.0)
+
+
+def _peaks(smoothed: NDArray, pixels_per_density: float) -> list[int]:
+    """The highest peak and, if any is real, the most prominent of the others."""
+    highest = int(smoothed.argmax())
+    rising = np.diff(smoothed) > 0
+    best, found = 0.0, [highest]
+    for peak in np.flatnonzero(rising[:-1] & ~rising[1:]) + 1:
+        left, right = sorted((highest, int(peak)))
+        valley = left + int(smoothed[left : right + 1].argmin())
+        beyond = smoothed[valley:] if peak > highest else smoothed[:valley]
+        prominence = smoothed[peak] - smoothed[valley]
+        chance = np.sqrt((smoothed[peak] + smoothed[valley]) / pixels_per_density)
+        if (
+            prominence > max(best, 3 * chance)
+            and smoothed[valley] < _DIP * smoothed[peak]
+            and beyond.sum() > _LEAST_SHARE * smoothed.sum()
+        ):
+            best, found = prominence, [left, right]
+    return found
+
+
+def _between_pixels(frames: NDArray) -> NDArray:
+    """The temperatures at five places in each pixel, no two in one row or column.
+
+    A straight bridge's flank is only a few columns wide, and the pixels alone leave gaps.
+    """
+    import cv2
+
+    shifts = [np.array([[1, 0, k / 5], [0, 1, 2 * k % 5 / 5]]) for k in range(1, 5)]
+    options: dict[str, Any] = {"flags": cv2.INTER_CUBIC, "borderMode": cv2.BORDER_REFLECT}
+    moved = [cv2.warpAffine(f, m, f.shape[::-1], **options) for f in frames for m in shifts]
+    values = np.concatenate([frames, moved])
+    return values[np.isfinite(values)].astype(float)
+
+
+def _minimum(values: NDArray, cold: float, warm: float) -> float:
+    """Where the sorted temperatures rise fastest, which is where the density is least.
+
+    Smoothing over a fixed number of pixels, not of kelvins, keeps the tall peak of the sound
+    wall from spilling into the valley.
+    """
+    from scipy.ndimage import gaussian_filter1d
+
+    span = warm - cold
+    in_valley = np.mean(np.abs(values - (cold + warm) / 2) < 0.4 * span)
+    middle = np.mean(values < (cold + warm) / 2)
+    shares = np.clip(middle + max(in_valley, 2 / values.size) * np.linspace(-2, 2, 401), 0, 1)
+    ranked = np.sort(values)[(shares * (values.size - 1)).astype(int)].clip(cold, warm)
+    rise = gaussian_filter1d(ranked, _RANK_SMOOTHING, order=1, mode="nearest")
+    return float(gaussian_filter1d(ranked, _RANK_SMOOTHING / 2, mode="nearest")[rise.argmax()])
