@@ -10,6 +10,8 @@ from irkit.surface.correlations import (
     radiative_coefficient,
     surface_resistance,
 )
+from irkit.surface.harmonic import h_harmonic
+from irkit.surface.measured import MeasuredCoefficient
 from irkit.surface.moisture import (
     dew_point,
     mould_limit,
@@ -17,13 +19,20 @@ from irkit.surface.moisture import (
     surface_humidity,
     temperature_factor,
 )
+from irkit.surface.paired import h_dm1, h_dm2, h_ot1, h_ot2, zero_flux_voltage
 
 __all__ = [
     "AirProperties",
     "Exposure",
+    "MeasuredCoefficient",
     "air_properties",
     "dew_point",
     "forced_convection",
+    "h_dm1",
+    "h_dm2",
+    "h_harmonic",
+    "h_ot1",
+    "h_ot2",
     "iso6946_convection",
     "jurges_coefficient",
     "mould_limit",
@@ -35,4 +44,5 @@ __all__ = [
     "surface_humidity",
     "surface_resistance",
     "temperature_factor",
+    "zero_flux_voltage",
 ]
