@@ -8,6 +8,7 @@ from irkit.radiometry.curves import (
     TableCurve,
     curve_from_dict,
 )
+from irkit.radiometry.drift import complete_readings
 from irkit.radiometry.optics import (
     Atmosphere,
     Optics,
@@ -16,18 +17,31 @@ from irkit.radiometry.optics import (
     sensor_signal,
     surface_temperature,
 )
+from irkit.radiometry.references import (
+    Correction,
+    emissivity_from_contact,
+    emissivity_from_tape,
+    fit_correction,
+    reflected_temperature,
+)
 
 __all__ = [
     "Atmosphere",
     "BandCurve",
     "CameraCurve",
+    "Correction",
     "Curve",
     "FourthPowerCurve",
     "Optics",
     "TableCurve",
     "air_transmission",
+    "complete_readings",
     "curve_from_dict",
+    "emissivity_from_contact",
+    "emissivity_from_tape",
+    "fit_correction",
     "recorrect",
+    "reflected_temperature",
     "sensor_signal",
     "surface_temperature",
 ]

@@ -41,7 +41,7 @@ class Optics:
                 raise DataError(f"{name} must be above 0 and at most 1, not {wrong[0]:g}.")
 
     def gain_and_background(self, curve: Curve) -> tuple[NDArray, NDArray]:
-        """Return the terms of: sensor signal = gain × the surface's black-body signal + background."""
+        """Return the terms of: signal = gain × the surface's black-body signal + background."""
         gain, background = np.asarray(1.0), np.asarray(0.0)
         for share, temperature in (
             (self.emissivity, self.temp_reflected),

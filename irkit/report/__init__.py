@@ -1,0 +1,19 @@
+"""The HTML report, and each of its figures as a function that takes an ``ax``."""
+
+from irkit.report.bridges import plot_along, plot_budget, plot_plateau, plot_profile
+from irkit.report.camera import plot_camera_offset, plot_surroundings
+from irkit.report.folder import zones_table
+from irkit.report.maps import plot_map
+from irkit.report.page import report_html
+
+__all__ = [
+    "plot_along",
+    "plot_budget",
+    "plot_camera_offset",
+    "plot_map",
+    "plot_plateau",
+    "plot_profile",
+    "plot_surroundings",
+    "report_html",
+    "zones_table",
+]

@@ -1,0 +1,290 @@
+"""How much a map departs from the sound wall over a bridge, and how far to trust that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import Caveat, DataError, Estimate
+from irkit.geometry import Grid, Region, Strip, axes_of, find_direction, straighten
+
+# The zone's width is varied by these factors; the plateau is judged over a part of them.
+_FACTORS = np.arange(2, 41) / 20
+_PLATEAU_FACTORS = (0.8, 1.5)
+_PLATEAU_TOLERANCE = 0.15
+# Flanks lie as far out as there is clear wall, since a stud's halo reaches past its zone.
+_FLANK_FACTORS = ((1.5, 2.0), (1.25, 1.5), (1.0, 1.25), (0.8, 1.0))
+_SNAP_DEG = 3.0
+# A halo is looked for in rings of this many steps of the factors, and is at most this share.
+_HALO_RING, _HALO_SHARE = 4, 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class BridgeScan:
+    """A bridge's zone on a map of temperature or flux. Lengths are in the grid's unit.
+
+    Attributes
+    ----------
+    kind : {"linear", "point"}
+    along_deg : float or None
+        A linear bridge's direction, from +x towards +y.
+    size : float
+        The zone's width for a linear bridge, its area for a point.
+    baseline : float
+        The map's value on the sound wall.
+    contrast : Estimate
+        The zone's mean minus `baseline`, in the map's unit, with the terms "noise" and "baseline".
+    excess : Estimate
+        `contrast` × `size` + `halo`, to which ψ or χ is proportional. Its budget adds the term
+        "zone width".
+    halo : float
+        The excess, of the other sign, in a fading halo just outside the zone. A stud drains the
+        insulation beside it, so leaving this out would overstate ψ. Zero where none shows.
+    sizes, excesses : ndarray
+        `excess` for narrower and wider zones about the same centre, as far as the wall is clear.
+    plateau : bool
+        Whether `excesses` has levelled off at the zone's size.
+    strip : Strip
+        The map across the zone and its flanks.
+    span : (float, float)
+        Where the zone begins and ends on the strip's `across`.
+    excess_along : ndarray
+        `excess` at each of the strip's `along`, for a linear bridge.
+    """
+
+    kind: Literal["linear", "point"]
+    along_deg: float | None
+    size: float
+    baseline: float
+    contrast: Estimate
+    excess: Estimate
+    halo: float
+    sizes: NDArray
+    excesses: NDArray
+    plateau: bool
+    strip: Strip
+    span: tuple[float, float]
+    excess_along: NDArray
+
+
+def scan_bridge(
+    image: NDArray,
+    grid: Grid,
+    region: Region,
+    *,
+    kind: Literal["linear", "point"] = "linear",
+    along_deg: float | None = None,
+    sound: Sequence[Region] = (),
+    avoid: Sequence[Region] = (),
+    name: str = "the zone",
+) -> BridgeScan:
+    """Integrate a map's departure from the sound wall over a bridge's zone.
+
+    Parameters
+    ----------
+    image : ndarray
+        Temperature, flux or anything else that is linear in flux, on `grid`.
+    grid : Grid
+    region : Region
+        The zone, wide enough to hold the bridge's whole influence.
+    kind : {"linear", "point"}
+    along_deg : float, optional
+        The direction of a linear bridge; found from the map when left out.
+    sound : sequence of Region
+        Where to take the baseline. Without any, it is taken on both flanks of the zone.
+    avoid : sequence of Region
+        Other bridges and the mirror, into which flanks and wider zones must not reach.
+    name : str
+        What messages call the zone.
+
+    Examples
+    --------
+    >>> grid = Grid((50, 100), step=0.01)
+    >>> flux = np.broadcast_to(np.where(abs(grid.x - 0.5) < 0.05, 12.0, 10.0), grid.shape)
+    >>> scan = scan_bridge(flux, grid, Region.rectangle([0.3, 0.1, 0.7, 0.4]))
+    >>> print(f"{scan.along_deg:.0f}°, {scan.excess.value:.2f} W/m")
+    90°, 0.20 W/m
+    """
+    if not region.share_seen(image, grid):
+        raise DataError(f"There are no values in {name}. Move it into the picture.")
+    across, size = None, region.area
+    if kind == "linear":
+        along_deg = _direction(image, grid, region) if along_deg is None else along_deg
+        across = axes_of(along_deg)[1]
+        size /= _bridge_length(image, grid, region, along_deg)
+    else:
+        along_deg = None
+    clear = _cleared(image, grid, region, avoid)
+    baseline = _sound_level(image, grid, sound) if sound else _flanks(clear, grid, region, across)
+    if baseline is None:
+        raise DataError(f"There is no clear wall beside {name}. Add a sound zone.")
+
+    mean, noise = region.mean(image, grid), _noise_of_mean(image, grid, region)
+    contrast = Estimate(mean - baseline.value, "", {"noise": noise, "baseline": -baseline.u})
+    factors, means = _widened_means(clear, grid, region, across)
+    sizes = size * factors ** (2 if across is None else 1)
+    excesses = sizes * (means - baseline.value)
+    excess = contrast.value * size
+    near = (factors >= _PLATEAU_FACTORS[0]) & (factors <= _PLATEAU_FACTORS[1]) & (factors != 1)
+    drift = excesses[near] - excess if near.any() else np.zeros(1)
+    plateau = bool(np.abs(drift).max() <= _PLATEAU_TOLERANCE * abs(excess) + 3 * noise * size)
+    budget = {source: term * size for source, term in contrast.budget.items()}
+    budget["zone width"] = float(np.sqrt(np.mean(drift**2)))
+    halo = 0.0
+    if sound and plateau and (end := _halo_end(factors, excesses, contrast.u * size)):
+        halo, reach = float(excesses[end] - excess), sizes[end] / size
+        budget = {source: term * size * reach for source, term in contrast.budget.items()}
+        budget["zone width"] = halo / 2  # what may lie further out still
+    caveats = [Caveat(each.code, each.message.format(name=name)) for each in baseline.warnings]
+    if not plateau:
+        caveats.append(
+            Caveat(
+                "no_plateau",
+                f"The result for {name} still changes with its width. Widen it to take in the "
+                "whole bridge, or check that the baseline is sound wall like that beside it.",
+            )
+        )
+
+    # A point bridge is shown by a narrow band through its centre.
+    band = region if across is not None else region.stretched(0.1, [0, 1])
+    angle = 90.0 if along_deg is None else along_deg
+    sideways = axes_of(angle)[1]
+    strip = straighten(clear, grid, band.stretched(_FACTORS[-1], sideways), angle)
+    start, stop = np.quantile(region.vertices @ sideways, [0, 1])
+    inside = strip.values[:, (strip.across >= start) & (strip.across <= stop)]
+    by_row = Strip(strip.across, strip.along, inside.T).profile
+    return BridgeScan(
+        kind=kind,
+        along_deg=along_deg,
+        size=size,
+        baseline=baseline.value,
+        contrast=contrast,
+        excess=Estimate(excess + halo, "", budget, tuple(caveats)),
+        halo=halo,
+        sizes=sizes,
+        excesses=excesses,
+        plateau=plateau,
+        strip=strip,
+        span=(float(start), float(stop)),
+        excess_along=(by_row - baseline.value) * (stop - start),
+    )
+
+
+def _direction(image: NDArray, grid: Grid, region: Region) -> float:
+    """Find the bridge's direction; a side of the zone that nearly agrees is what was meant."""
+    found = find_direction(image, grid, region)
+    dx, dy = (np.roll(region.vertices, -1, axis=0) - region.vertices).T
+    misses = (np.degrees(np.arctan2(dy, dx)) - found + 90) % 180 - 90
+    nearest = misses[np.argmin(np.abs(misses))]
+    return round(float(found + nearest), 9) % 180 if abs(nearest) <= _SNAP_DEG else found
+
+
+def _bridge_length(image: NDArray, grid: Grid, region: Region, along_deg: float) -> float:
+    """Return the length of the bridge's own axis inside the zone."""
+    along, across = axes_of(along_deg)
+    strip = straighten(np.where(region.weights(grid) > 0, image, np.nan), grid, region, along_deg)
+    central = region.chord(region.centre, along)
+    if np.isnan(strip.profile).all():
+        return central or float(np.ptp(region.vertices @ along))
+    strength = np.nan_to_num(strip.profile - np.nanmedian(strip.profile)) ** 2
+    chords = np.array([region.chord(position * across, along) for position in strip.across])
+    # Short chords in the corners of a slanted zone are noisy, and count for little.
+    strength = strength * chords + 1e-30
+    return float(strength @ chords / strength.sum())
+
+
+def _cleared(image: NDArray, grid: Grid, region: Region, avoid: Sequence[Region]) -> NDArray:
+    clear = np.array(image, dtype=np.float32)
+    for other in avoid:
+        window, shares = other.window(grid)
+        clear[window][shares > 0] = np.nan
+    window, shares = region.window(grid)
+    clear[window][shares > 0] = image[window][shares > 0]
+    return clear
+
+
+def _widened_means(
+    clear: NDArray, grid: Grid, region: Region, across: NDArray | None
+) -> tuple[NDArray, NDArray]:
+    needed = 0.97 * region.share_seen(clear, grid)
+    means = []
+    for factor in _FACTORS:
+        wider = region.stretched(factor, across)
+        if factor > 1 and wider.share_seen(clear, grid) < needed:
+            break
+        means.append(wider.mean(clear, grid))
+    known = np.isfinite(means)
+    return _FACTORS[: len(means)][known], np.array(means)[known]
+
+
+def _halo_end(factors: NDArray, excesses: NDArray, error: float) -> int | None:
+    """Return the index at which a halo has faded. A wrong baseline does not fade, so is no halo."""
+    edges = np.flatnonzero(factors >= 1)[::_HALO_RING]
+    whole = excesses[edges[0]]
+    rings = -np.sign(whole) * np.diff(excesses[edges])
+    fading = np.cumprod((rings > 0) & (rings < np.append(np.inf, rings[:-1]))).sum()
+    if fading < 2 or rings[0] - rings[fading - 1] < max(error / 2, 0.4 * rings[0]):
+        return None
+    return int(edges[fading]) if rings[:fading].sum() <= _HALO_SHARE * abs(whole) else None
+
+
+def _values(image: NDArray, grid: Grid, region: Region) -> NDArray:
+    window, shares = region.window(grid)
+    return np.where(shares >= min(0.5, shares.max(initial=0)), image[window], np.nan)
+
+
+def _noise_of_mean(image: NDArray, grid: Grid, region: Region) -> float:
+    """Estimate pixel noise from pixels two apart, which resampling leaves nearly independent."""
+    values = _values(image, grid, region)
+    steps = [np.abs(values[2:] - values[:-2]), np.abs(values[:, 2:] - values[:, :-2])]
+    typical = [np.nanmean(step) for step in steps if np.isfinite(step).any()]
+    return float(min(typical, default=0) * np.sqrt(np.pi / np.isfinite(values).sum()) / 2)
+
+
+def _sound_level(image: NDArray, grid: Grid, sound: Sequence[Region]) -> Estimate:
+    """Average the sound zones. How their quarters differ is how well they stand for elsewhere."""
+    means = np.array([region.mean(image, grid) for region in sound])
+    if np.isnan(means).any():
+        raise DataError("A sound zone holds no values. Move it into the picture.")
+    quarters = [
+        np.nanmean(quarter)
+        for region in sound
+        for half in np.array_split(_values(image, grid, region), 2)
+        for quarter in np.array_split(half, 2, axis=1)
+        if np.isfinite(quarter).any()
+    ]
+    level = np.average(means, weights=[region.area for region in sound])
+    return Estimate(float(level), "", {"baseline": float(np.std(quarters))})
+
+
+def _flanks(clear: NDArray, grid: Grid, region: Region, across: NDArray | None) -> Estimate | None:
+    """Interpolate the baseline between the wall on either side of the zone."""
+    from scipy.stats import trim_mean
+
+    offsets = (grid.points() - region.centre) @ (np.array([1.0, 0]) if across is None else across)
+    positions, levels, changes = [], [], []
+    for side in (offsets < 0, offsets >= 0):
+        found = []
+        for inner, outer in _FLANK_FACTORS:
+            ring = [region.stretched(factor, across) for factor in (inner, outer)]
+            band = side & (ring[1].weights(grid) > 0.25) & (ring[0].weights(grid) < 0.25)
+            band &= np.isfinite(clear)
+            if band.sum() * grid.step**2 >= 0.35 * (ring[1].area - ring[0].area):
+                found.append((offsets[band].mean(), float(trim_mean(clear[band], 0.1))))
+            if len(found) == 2:
+                break
+        if found:
+            positions.append(found[0][0])
+            levels.append(found[0][1])
+            changes.append(found[0][1] - found[-1][1])
+    if not levels:
+        return None
+    # Flanks that still change outwards have not yet reached the sound wall.
+    baseline = Estimate(float(np.interp(0, positions, levels)), "", {"baseline": np.mean(changes)})
+    if len(levels) == 2:
+        return baseline
+    return baseline.with_warnings(
+        Caveat("one_flank", "Only one side of {name} is clear, so a slope would bias its baseline.")
+    )

@@ -1,0 +1,29 @@
+"""``irkit run``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irkit.cli.console import print_table, print_warnings, progress_bars
+
+
+def run(
+    study: Annotated[Path, typer.Argument(help="A study file, or a folder with a study.toml.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="The folder to write [default: results, by the study]."
+        ),
+    ] = None,
+) -> None:
+    """Run a study: results, report, tables and maps."""
+    import irkit
+
+    with progress_bars():
+        results = irkit.run(study)
+        report = results.save(output or (study if study.is_dir() else study.parent) / "results")
+    if not (summary := results.summary()).empty:
+        print_table(list(summary), summary.to_numpy())
+    print_warnings(results.warnings)
+    print(f"Report: {report}")

@@ -1,0 +1,45 @@
+"""What all plots share."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from irkit.core.units import pretty_unit
+
+# Mid tones, which read on a light page and in a dark viewer alike.
+BLUE, ORANGE, GREEN, GREY = "#2f7fc1", "#e07b1f", "#2a9d6f", "#8a8f98"
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    """Return `ax`, or the axes of a new pyplot figure."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def with_unit(label: str, unit: str) -> str:
+    """Return an axis label.
+
+    >>> with_unit("Heat flux", "W/m2"), with_unit("f_Rsi", "1")
+    ('Heat flux [W/m²]', 'f_Rsi')
+    """
+    return f"{label} [{pretty_unit(unit)}]" if pretty_unit(unit) else label
+
+
+def literal(text: str) -> str:
+    """Return a user's text so that Matplotlib neither reads it as maths nor hides it."""
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def time_axis(ax: Axes, index: Any) -> Any:
+    """Label the x axis for a pandas index of times, durations or numbers; return what to plot."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    if index.dtype.kind == "M":
+        locator = AutoDateLocator(minticks=3, maxticks=7)
+        ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+        return index
+    ax.set_xlabel("Time [h]" if index.dtype.kind == "m" else "Frame")
+    return index.total_seconds() / 3600 if index.dtype.kind == "m" else index

@@ -1,0 +1,51 @@
+"""What a report is made of. All text in these is shown as text."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from irkit.core import Estimate
+from irkit.core.units import pretty_unit
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A figure of `size` inches, drawn by ``draw(ax)``.
+
+    With more than one panel, `draw` gets an array of axes in the shape of `panels` (rows, columns).
+    Plots of at most half the page's 10 inches stand side by side.
+    """
+
+    draw: Callable[[Any], object]
+    caption: str = ""
+    size: tuple[float, float] = (4.9, 3.2)
+    panels: tuple[int, int] = (1, 1)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under a header."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading over paragraphs (strings), tables and plots."""
+
+    title: str
+    blocks: Sequence[str | Table | Plot]
+
+
+def expanded(estimate: Estimate | None, *, unit: bool = True) -> str:
+    """Return "value ± 2 u unit" for a table, or a dash where there is no estimate.
+
+    >>> expanded(Estimate(0.2758, "W/(m2 K)", {"flux meter": 0.008}))
+    '0.276 ± 0.016 W/(m² K)'
+    """
+    if estimate is None:
+        return "–"
+    number = " ± ".join(estimate.rounded()) if estimate.u else f"{estimate.value:.4g}"
+    return f"{number} {pretty_unit(estimate.unit) if unit else ''}".rstrip().replace("-", "−")

@@ -1,0 +1,65 @@
+"""How the pictures were corrected."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from irkit.report.axes import BLUE, ORANGE, axes_or_new, time_axis
+from irkit.report.blocks import Plot, Section, Table
+from irkit.study import Scene
+
+
+def plot_surroundings(scene: Scene, ax: Axes | None = None) -> Axes:
+    """Draw the sound wall's temperature and the reflected one, frame by frame."""
+    ax = axes_or_new(ax)
+    times = time_axis(ax, scene.times)
+    ax.plot(times, scene.series["temp_reflected"], color=ORANGE, label="reflected")
+    ax.plot(times, scene.series["temp_sound"], color=BLUE, label="sound wall")
+    ax.set_ylabel("Temperature [°C]")
+    ax.legend(frameon=False)
+    return ax
+
+
+def plot_camera_offset(scene: Scene, ax: Axes | None = None) -> Axes:
+    """Draw the camera's offset from the contact probes, which was taken out of each frame."""
+    ax = axes_or_new(ax)
+    ax.plot(time_axis(ax, scene.times), scene.series["camera_offset"], ".", color=BLUE)
+    ax.set_ylabel("Camera offset [K]")
+    return ax
+
+
+def camera_section(scene: Scene) -> Section:
+    """Return the settings and corrections behind the temperatures."""
+    frames, calibration = scene.thermograms, scene.calibration
+    rows, columns = frames.image_shape
+    facts = {
+        "Camera": frames.settings.get("model") or "not recorded",
+        "Frames": f"{len(frames.frames)} of {columns} × {rows} pixels",
+        "Emissivity": f"{calibration.emissivity:.3g}",
+        "Reflected temperature": f"{calibration.temp_reflected.value:.1f} °C",
+    }
+    if scene.times.dtype.kind == "M":
+        moments = dict.fromkeys(
+            f"{at:%Y-%m-%d %H:%M}" for at in (scene.times.min(), scene.times.max())
+        )
+        facts["Taken"] = " to ".join(moments)
+    if scene.layout.metric:
+        facts["Pixel on the wall"] = f"{1000 * scene.grid.step:.3g} mm"
+    for shot in scene.layout.shots:
+        if (residual := shot.rectifier.view.residual_px) is not None:
+            facts[f"Residual of the pose {shot.name!r}"] = f"{residual:.2f} pixels"
+    if scene.shading.any():
+        facts["Corner shading removed"] = f"{scene.shading[0, 0]:+.3f} K"
+    if calibration.probed:
+        facts["Camera offset removed"] = f"{np.nanmean(calibration.correction.offset):+.2f} K"
+    if calibration.correction.gain != 1:
+        facts["Camera gain removed"] = f"{calibration.correction.gain:.3f}"
+    blocks: list[str | Table | Plot] = [Table((), list(facts.items()))]
+    if len(scene.times) > 3:
+        size = (4.9, 2.4)
+        blocks.append(Plot(partial(plot_surroundings, scene), "Temperatures in each frame.", size))
+        if calibration.probed:
+            caption = "The camera's offset from the contact probes."
+            blocks.append(Plot(partial(plot_camera_offset, scene), caption, size))
+    return Section("Camera and corrections", blocks)

@@ -1,0 +1,81 @@
+"""Maps of the wall, with its zones."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+
+from irkit.geometry import Region
+from irkit.report.axes import GREY, axes_or_new, literal, with_unit
+from irkit.report.blocks import Plot, Section
+from irkit.study import Map, Results
+
+# Temperatures look as they do in a camera; in every other map, bright means more loss or risk.
+_COLOUR_MAPS = {"temperature": "inferno", "upscaled": "inferno"}
+_FALLING_WITH_LOSS = ("f_Rsi", "dew_point_margin", "R", "R_insulation")
+_ZONE_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#4cc9f0", "mirror": "#c9ced6"}
+_MOULD_LIMITS = (80, 100)
+
+
+def colour_map(name: str) -> str:
+    """Return the name of the Matplotlib colour map for one of the results' maps."""
+    return _COLOUR_MAPS.get(name, "viridis_r" if name in _FALLING_WITH_LOSS else "viridis")
+
+
+def plot_map(
+    results: Results, name: str = "temperature", ax: Axes | None = None, *, zones: bool = False
+) -> Axes:
+    """Draw one of ``results.maps`` with a colour bar, and with `zones` their outlines and names."""
+    ax, shown = axes_or_new(ax), results.maps[name]
+    known = shown.values[np.isfinite(shown.values)]
+    low, high = np.quantile(known, [0.002, 0.998]) if known.size else (0, 1)
+    image = ax.imshow(shown.values, colour_map(name), vmin=low, vmax=high, extent=shown.grid.extent)
+    bar = ax.inset_axes((1.025, 0, 0.03, 1))
+    ax.figure.colorbar(image, cax=bar, label=with_unit(shown.title, shown.unit))
+    bar.ticklabel_format(useOffset=False)
+    if name == "mould_risk" and (limits := [each for each in _MOULD_LIMITS if low < each < high]):
+        ax.contour(shown.grid.x, shown.grid.y, shown.values, limits, colors="#ff4d4d", linewidths=1)
+    unit = "m" if results.scene is None or results.scene.layout.metric else "px"
+    ax.set(xlabel=f"x [{unit}]", ylabel=f"y [{unit}]", facecolor=(GREY, 0.2))
+    ax.grid(False)
+    ax.set_autoscale_on(False)
+    if zones:
+        for label, zone in results.zones.items():
+            if zone.region is not None:
+                _outline(ax, zone.region, label, zone.kind)
+        if results.scene and results.scene.mirror:
+            _outline(ax, results.scene.mirror, "mirror", "mirror")
+    return ax
+
+
+def map_plot(results: Results, name: str, *, width: float = 4.9, zones: bool = False) -> Plot:
+    """Return a map as a report's figure, in the wall's proportions."""
+    shown: Map = results.maps[name]
+    rows, columns = shown.grid.shape
+    height = float(np.clip((width - 1.4) * rows / columns + 0.6, 2.4, 6.0))
+    draw = partial(plot_map, results, name, zones=zones)
+    return Plot(draw, f"{shown.title}. {shown.note}".strip(), (width, height))
+
+
+def maps_section(results: Results) -> Section:
+    """Return every map but the temperature, which the report opens with."""
+    names = [name for name in results.maps if name != "temperature"]
+    return Section("Maps", [map_plot(results, name) for name in names])
+
+
+def _outline(ax: Axes, region: Region, label: str, kind: str) -> None:
+    colour = _ZONE_COLOURS[kind]
+    ax.add_patch(Polygon(region.vertices, fill=False, edgecolor=colour, linewidth=1.6))
+    ax.annotate(
+        literal(label if len(label) <= 28 else label[:27] + "…"),
+        (region.centre[0], max(region.bounds[1], min(ax.get_ylim()))),
+        xytext=(0, 4),
+        textcoords="offset points",
+        ha="center",
+        va="bottom",
+        fontsize="small",
+        color="#10151c",
+        bbox={"boxstyle": "round,pad=0.2", "facecolor": colour, "edgecolor": "none"},
+        annotation_clip=False,
+    )

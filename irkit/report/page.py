@@ -1,0 +1,130 @@
+"""The report: one self-contained HTML page."""
+
+import base64
+import io
+import warnings
+from datetime import date
+from importlib import import_module
+
+import matplotlib
+from jinja2 import Environment, PackageLoader
+from matplotlib.figure import Figure
+
+from irkit import __version__
+from irkit.core import report_progress
+from irkit.core.units import pretty_unit
+from irkit.report.axes import BLUE, GREEN, GREY, ORANGE
+from irkit.report.blocks import Plot, Section, Table, expanded
+from irkit.report.bridges import budgets_section
+from irkit.report.camera import camera_section
+from irkit.report.maps import map_plot, maps_section
+from irkit.study import Results
+from irkit.study.results import LABELS
+
+_DOTS_PER_INCH = 130
+_STYLE = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": matplotlib.cycler(color=[BLUE, ORANGE, GREEN, "#c44e72", "#8064b8", GREY]),
+    "grid.alpha": 0.25,
+    "lines.linewidth": 1.4,
+}
+_COLUMNS = (
+    "psi",
+    "psi_standard",
+    "chi",
+    "incidence_factor",
+    "incidence_factor_meters",
+    "R",
+    "f_Rsi",
+)
+
+
+def report_html(results: Results) -> str:
+    """Return the report on `results` as HTML that needs no other file."""
+    method = import_module(f"irkit.report.{results.method}")
+    inputs = Table(("File", "SHA-256"), list(results.inputs.items()))
+    conditions = [(name, expanded(estimate)) for name, estimate in results.conditions.items()]
+    wall = (
+        [map_plot(results, "temperature", width=10, zones=True)]
+        if "temperature" in results.maps
+        else []
+    )
+    sections = [
+        Section("Results", _result_tables(results)),
+        Section("The wall", wall),
+        *method.sections(results),
+        maps_section(results),
+        budgets_section(results),
+        Section("Warnings", [caveat.message for caveat in results.warnings]),
+        Section(
+            "Method and conditions",
+            [method.METHOD, *([Table((), conditions)] if conditions else [])],
+        ),
+        *([camera_section(results.scene)] if results.scene else []),
+        Section("Inputs", [inputs] if results.inputs else []),
+    ]
+    plots = [block for section in sections for block in section.blocks if isinstance(block, Plot)]
+    pictures = {}
+    for done, plot in enumerate(plots, 1):
+        pictures[id(plot)] = base64.b64encode(_png(plot)).decode()
+        report_progress("Drawing the report", done, len(plots))
+    return render_page(
+        "report.html",
+        results=results,
+        sections=[section for section in sections if section.blocks],
+        picture=lambda plot: pictures[id(plot)],
+    )
+
+
+def render_page(template: str, **content: object) -> str:
+    """Fill one of the templates, escaping all text."""
+    pages = Environment(loader=PackageLoader("irkit.report"), autoescape=True, trim_blocks=True)
+    return pages.get_template(template).render(version=__version__, today=date.today(), **content)
+
+
+def _png(plot: Plot) -> bytes:
+    with matplotlib.rc_context({**_STYLE, "text.usetex": False}), warnings.catch_warnings():
+        # A name in a script that the font lacks is still whole in the page's text.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(plot.size, layout="constrained")
+        plot.draw(figure.subplots(*plot.panels))
+        stream = io.BytesIO()
+        figure.savefig(
+            stream,
+            format="png",
+            dpi=_DOTS_PER_INCH,
+            bbox_inches="tight",
+            metadata={"Software": None},
+        )
+    return stream.getvalue()
+
+
+def _result_tables(results: Results) -> list[Table | str]:
+    bridges = {name: zone for name, zone in results.zones.items() if zone.kind != "sound"}
+    units = {key: each.unit for zone in bridges.values() for key, each in zone.estimates.items()}
+    keys = [key for key in _COLUMNS if key in units]
+    header = ["Bridge", *(f"{LABELS.get(key, key)}\n{pretty_unit(units[key])}" for key in keys)]
+    rows = [
+        [name, *(expanded(zone.estimates.get(key), unit=False) for key in keys)]
+        for name, zone in bridges.items()
+    ]
+    if any(zone.edges_m for zone in bridges.values()):
+        header.append("edges\nm")
+        for row, zone in zip(rows, bridges.values(), strict=True):
+            row.append("{:.3f} to {:.3f}".format(*zone.edges_m) if zone.edges_m else "–")
+    wall = results.wall.estimates | ({"h": results.h} if results.h else {})
+    wall_header = [
+        f"{LABELS.get(key, key)}\n{pretty_unit(each.unit)}" for key, each in wall.items()
+    ]
+    wall_row = ["Sound wall", *(expanded(each, unit=False) for each in wall.values())]
+    tables = [
+        *([Table(header, rows)] if keys else []),
+        *([Table(["", *wall_header], [wall_row])] if wall else []),
+    ]
+    note = "Every ± is an expanded uncertainty with k = 2, for about 95 % confidence."
+    return [*tables, note] if tables else []

@@ -1,0 +1,193 @@
+"""What a study found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from numpy.typing import NDArray
+
+from irkit.bridges import BridgeScan
+from irkit.core import Caveat, Estimate
+from irkit.core.units import pretty_unit
+from irkit.geometry import Grid, Region
+
+if TYPE_CHECKING:
+    from irkit.study.scene import Scene
+
+LABELS = {
+    "psi": "ψ",
+    "chi": "χ",
+    "psi_zone": "ψ of the zone without its halo",
+    "chi_zone": "χ of the zone without its halo",
+    "psi_standard": "ψ at 4 m/s",
+    "incidence_factor": "incidence factor",
+    "incidence_factor_meters": "incidence factor by flux meters",
+    "R_insulation": "R of the insulation",
+    "temp_surface": "surface temperature",
+}
+"""How people write the quantities whose names are not their own symbols."""
+
+
+class _Estimates:
+    """Lets ``zone.psi`` stand for ``zone.estimates["psi"]``."""
+
+    estimates: dict[str, Estimate]
+
+    def __getattr__(self, name: str) -> Estimate:
+        estimates = vars(self).get("estimates", {})
+        if name not in estimates:
+            raise AttributeError(f"There is no {name} here, only: {', '.join(estimates)}.")
+        return estimates[name]
+
+
+@dataclass
+class WallResult(_Estimates):
+    """The sound wall: `estimates` such as ``R`` and ``U``, and the same by each of `methods`."""
+
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    methods: dict[str, dict[str, Estimate]] = field(default_factory=dict)
+
+
+@dataclass
+class ZoneResult(_Estimates):
+    """One zone.
+
+    Attributes
+    ----------
+    kind : {"sound", "linear", "point"}
+    estimates : dict of Estimate
+        Under their names in ``results.json``, and also attributes: ``zone.psi``.
+    region : Region
+    edges_m : (float, float) or None
+        Where the bridge's structure begins and ends, across it.
+    scan : BridgeScan or None
+        The profile, and the result against the zone's size and along the bridge.
+    per_excess : float or None
+        What turns the scan's excesses into ψ or χ.
+    details : dict
+        Whatever else the method keeps for the report.
+    """
+
+    kind: str
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    region: Region | None = None
+    edges_m: tuple[float, float] | None = None
+    scan: BridgeScan | None = field(default=None, repr=False)
+    per_excess: float | None = None
+    details: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def headline(self) -> str | None:
+        """The name of the estimate that sums the zone up."""
+        order = ("psi", "chi", "incidence_factor", "R", "f_Rsi")
+        return next((name for name in order if name in self.estimates), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """Values on the wall, NaN where unknown. `note` says how far they can be trusted."""
+
+    values: NDArray
+    grid: Grid
+    unit: str
+    title: str
+    note: str = ""
+
+
+@dataclass(repr=False)
+class Results:
+    """The outcome of :func:`irkit.run`.
+
+    Attributes
+    ----------
+    title, method : str
+    inputs : dict of str to str
+        The SHA-256 of each input file, by its path from the study.
+    warnings : list of Caveat
+    h : Estimate or None
+        The surface coefficient.
+    wall : WallResult
+    zones : dict of ZoneResult
+    maps : dict of Map
+        Saved as ``maps/<name>.tif``.
+    stacks : dict of callable
+        Maps over time, too large to hold: each writes itself to the path that it is given.
+    series : pandas.DataFrame
+        Saved as ``series.csv``.
+    conditions : dict of Estimate
+        What the result was measured under, by the name that the report shows.
+    scene : Scene or None
+        The corrected pictures.
+    details : dict
+        Whatever else the method keeps for the report.
+    files : list of Path
+        The inputs.
+    """
+
+    title: str
+    method: str
+    inputs: dict[str, str] = field(default_factory=dict)
+    warnings: list[Caveat] = field(default_factory=list)
+    h: Estimate | None = None
+    wall: WallResult = field(default_factory=WallResult)
+    zones: dict[str, ZoneResult] = field(default_factory=dict)
+    maps: dict[str, Map] = field(default_factory=dict)
+    stacks: dict[str, Callable[[Path], object]] = field(default_factory=dict)
+    series: pd.DataFrame = field(default_factory=pd.DataFrame)
+    conditions: dict[str, Estimate] = field(default_factory=dict)
+    scene: "Scene | None" = None
+    details: dict[str, Any] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+
+    def estimates(self) -> dict[tuple[str, ...], Estimate]:
+        """Return every estimate under its keys in ``results.json``."""
+        groups: dict[tuple[str, ...], dict[str, Estimate]] = {
+            **{("zones", name): zone.estimates for name, zone in self.zones.items()},
+            ("wall",): self.wall.estimates,
+            (): {"h": self.h} if self.h else {},
+            **{("wall", "methods", name): found for name, found in self.wall.methods.items()},
+        }
+        return {(*at, name): each for at, group in groups.items() for name, each in group.items()}
+
+    def summary(self) -> pd.DataFrame:
+        """Return the main results as text, with expanded uncertainties (k = 2)."""
+        rows = [
+            (
+                keys[1] if keys[0] == "zones" else "wall",
+                LABELS.get(keys[-1], keys[-1]),
+                *each.rounded(),
+                pretty_unit(each.unit),
+            )
+            for keys, each in self.estimates().items()
+            if len(keys) < 4 and keys[-1] not in ("temp_surface", "psi_zone", "chi_zone")
+        ]
+        return pd.DataFrame(rows, columns=["where", "quantity", "value", "± (k = 2)", "unit"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of ``results.json``."""
+        from irkit.study.stored import to_stored
+
+        return to_stored(self)
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write ``results.json``, the report, the tables and the maps; return the report's path.
+
+        Nothing is written unless all can be. Other files in `folder` are left alone.
+        """
+        from irkit.report.folder import save_results
+
+        return save_results(self, Path(folder))
+
+    def __repr__(self) -> str:
+        notes = "".join(f"\nWarning: {caveat.message}" for caveat in self.warnings)
+        return f"{self.title} ({self.method})\n{self.summary().to_string(index=False)}{notes}"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        notes = "".join(f"<li>{escape(caveat.message)}</li>" for caveat in self.warnings)
+        table = self.summary().to_html(index=False, border=0)
+        return f"<b>{escape(self.title)}</b> ({self.method}){table}<ul>{notes}</ul>"

@@ -1,0 +1,167 @@
+"""A study's contact sensors: the log's columns and the constants, by role."""
+
+from dataclasses import dataclass
+from inspect import signature
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from irkit.core import Caveat, Estimate, IrkitError
+from irkit.core.residuals import effective_sample_size
+from irkit.io import column_in_si, read_log
+from irkit.study.file import locate
+from irkit.study.schema import Study
+from irkit.study.tables.base import suggestion
+
+
+@dataclass(frozen=True)
+class _Role:
+    unit: str
+    source: str  # its line in a budget
+    uncertainty: str | None  # its field of `Uncertainty`
+    constant: str | None = None  # its key in [conditions], where that is not the role
+
+
+ROLES = {
+    "air_in": _Role("degC", "indoor air probe", "air_probe"),
+    "air_out": _Role("degC", "outdoor air probe", "air_probe"),
+    "surface_in": _Role("degC", "inner surface probe", "surface_probe"),
+    "surface_out": _Role("degC", "outer surface probe", "surface_probe"),
+    "flux_in": _Role("W/m2", "flux meter", "flux_meter"),
+    "flux_out": _Role("W/m2", "outer flux meter", "flux_meter"),
+    "mirror": _Role("degC", "mirror probe", "surface_probe"),
+    "reflected": _Role("degC", "reflected temperature", "reflected"),
+    "wind": _Role("m/s", "wind speed", "wind", "wind_m_s"),
+    "rain": _Role("1", "rain", None),
+    "humidity_in": _Role("%", "humidity", None, "humidity_in_pct"),
+}
+# A frame this near to the log's ends still counts as logged, however short the logger's step.
+_CLOCK_SLACK_S = 600.0
+
+
+class Sensors:
+    """The readings of a study's sensors, in °C and SI. ``role in sensors`` says what there is.
+
+    Attributes
+    ----------
+    log : pandas.DataFrame or None
+        The logger file as it was read.
+    file : Path or None
+    warnings : tuple of Caveat
+        What the reader had to say about the file.
+    """
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.log: pd.DataFrame | None = None
+        self.file: Path | None = None
+        self.warnings: tuple[Caveat, ...] = ()
+        self._logged: dict[str, pd.Series] = {}
+        if study.log is None:
+            return
+        known = [name for name in signature(read_log).parameters if name != "path"]
+        for option in study.log.options.keys() - known:
+            raise study.error("[log] options", f"unknown {option!r}. {suggestion(option, known)}")
+        self.file = locate(study, study.log.file)
+        options = {"time": study.log.time, "dayfirst": study.log.dayfirst, **study.log.options}
+        self.log = read_log(self.file, **options)
+        self.warnings = tuple(Caveat(**each) for each in self.log.attrs.get("warnings", ()))
+        for role in ROLES:
+            if (name := getattr(study.log, role)) is not None:
+                self._logged[role] = self.column(name, f"[log] {role}")
+                self._check_range(role)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self._logged or self._constant(role) is not None
+
+    def logged(self, role: str) -> bool:
+        """Whether `role` has a column in the log, and is not just a constant."""
+        return role in self._logged
+
+    def require(self, *roles: str, purpose: str) -> None:
+        """Raise an error that names the missing `roles`, which `purpose` needs."""
+        if missing := [role for role in roles if role not in self]:
+            keys = " and ".join(ROLES[role].constant or role for role in missing)
+            raise self.study.error(
+                "[log]",
+                f"{purpose} needs {' and '.join(missing)}. Name the column there, or give {keys} "
+                "in [conditions].",
+            )
+
+    def column(self, name: str, place: str) -> pd.Series:
+        """Return any column of the log, which the study names at `place`."""
+        if self.log is None:
+            raise self.study.error(place, f"names the column {name!r}, but there is no [log].")
+        try:
+            values = column_in_si(self.log, name)
+        except IrkitError as error:
+            raise self.study.error(place, error) from None
+        if values.isna().all():
+            raise self.study.error(place, f"the column {name!r} holds no numbers. Choose another.")
+        return values
+
+    def series(self, role: str) -> pd.Series:
+        """Return a role's readings on the log's rows; a constant is repeated."""
+        self.require(role, purpose="this method")
+        if role in self._logged:
+            return self._logged[role]
+        return pd.Series(self._constant(role), [0] if self.log is None else self.log.index, float)
+
+    def at(self, role: str, times: pd.Index) -> NDArray:
+        """Return a role's readings at `times`, which for frames with no clock is the log's mean."""
+        if role in self._logged:
+            return self.sample(self._logged[role], times)
+        return np.full(len(times), self.series(role).iloc[0])
+
+    def given(self, reading: float | str, place: str, times: pd.Index) -> NDArray:
+        """Return at `times` what the study gives at `place`: a number, or a column's name."""
+        if isinstance(reading, str):
+            return self.sample(self.column(reading, place), times)
+        return np.full(len(times), reading)
+
+    def sample(self, values: pd.Series, times: pd.Index) -> NDArray:
+        """Return a column of the log at `times`, interpolated."""
+        known = values.dropna().sort_index(kind="stable")
+        if times.dtype.kind != known.index.dtype.kind:
+            return np.full(len(times), known.mean())
+        logged, wanted = (
+            (index - known.index[0]).total_seconds() for index in (known.index, times)
+        )
+        slack = max(_CLOCK_SLACK_S, 2 * np.median(np.diff(logged)) if len(logged) > 1 else 0)
+        if wanted.max() < -slack or wanted.min() > logged[-1] + slack:
+            raise self.study.error(
+                "[thermograms]",
+                f"the clocks do not overlap: the frames run from {times.min()} to {times.max()}, "
+                f"and the log's {values.name!r} from {known.index[0]} to {known.index[-1]}. "
+                "Set clock_offset_s or times.",
+            )
+        return np.interp(wanted, logged, known.to_numpy())
+
+    def mean(self, role: str, times: pd.Index | None = None) -> Estimate:
+        """Return a role's mean at `times`, or over the whole log, with its sensor's error."""
+        values = self.series(role).dropna().to_numpy() if times is None else self.at(role, times)
+        return self.estimate(role, values)
+
+    def estimate(self, role: str, values: NDArray) -> Estimate:
+        """Return the mean of readings from a role's sensor, with its error and their scatter."""
+        about, mean = ROLES[role], float(np.mean(values))
+        error = getattr(self.study.instruments, about.uncertainty) if about.uncertainty else 0.0
+        budget = {about.source: error * (1 if about.unit == "degC" else mean)}
+        if len(values) > 2 and np.ptp(values) > 0:
+            count = effective_sample_size(values - mean)
+            budget[f"scatter of {about.source}"] = float(np.std(values, ddof=1) / np.sqrt(count))
+        return Estimate(mean, about.unit, budget)
+
+    def _constant(self, role: str) -> float | None:
+        return getattr(self.study.conditions, ROLES[role].constant or role, None)
+
+    def _check_range(self, role: str) -> None:
+        typical = self._logged[role].median()
+        if ROLES[role].unit == "degC" and not -100 < typical < 150:
+            raise self.study.error(
+                f"[log] {role}",
+                f"reads about {typical:.0f} °C. If the column is in K or °F, add the unit to its "
+                "heading, as in 'T [K]'.",
+            )

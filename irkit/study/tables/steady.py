@@ -1,0 +1,19 @@
+"""The steady method's table."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from irkit.study.tables.base import Table
+
+
+class SteadyTable(Table):
+    """The steady method."""
+
+    reference: Literal["mirror", "air", "balance"] | None = None
+    """What drives the flux: the mirror's T_env (the default with a mirror), the room's air, or a
+    balance of radiation and natural convection, which needs no U."""
+    baseline: Literal["sound", "flanks"] | None = None
+    """Compare a bridge with the sound zone (the default with one) or with both its flanks."""
+    upscale: Annotated[float, Field(ge=1, le=8)] = 1
+    """Enlarge the wall's map by this factor with the Kantorovich operator first."""

@@ -1,0 +1,132 @@
+"""A study's frames, with their times and what is known of their radiometry."""
+
+import glob
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from irkit.core import Caveat, report_progress
+from irkit.io import read, read_times
+from irkit.radiometry import BandCurve, Curve, FourthPowerCurve, curve_from_dict
+from irkit.study.file import locate
+from irkit.study.schema import Study
+
+_PIECE_PIXELS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Thermograms:
+    """The frames of a study.
+
+    Attributes
+    ----------
+    frames : array
+        ``(time, row, column)``, lazy where there are several. [°C]
+    times : pandas.Index
+        On the logger's clock; frame numbers where the times are unknown.
+    corrected : bool
+        Whether the frames are surface temperatures. Otherwise they are apparent ones.
+    curve : Curve
+    settings : dict
+        What the first file says of itself, as in the ``attrs`` of :func:`irkit.read`.
+    files : tuple of Path
+    warnings : tuple of Caveat
+    """
+
+    frames: Any
+    times: pd.Index
+    corrected: bool
+    curve: Curve
+    settings: dict[str, Any]
+    files: tuple[Path, ...]
+    warnings: tuple[Caveat, ...]
+
+    @property
+    def image_shape(self) -> tuple[int, int]:
+        """The rows and columns of a frame."""
+        return self.frames.shape[1:]
+
+    @property
+    def seconds(self) -> NDArray:
+        """Each frame's time since the first, or its number where times are unknown."""
+        since = self.times - self.times[0]
+        return np.asarray(since.total_seconds() if since.dtype.kind == "m" else since, dtype=float)
+
+    def pieces(self, task: str) -> Iterator[tuple[NDArray, NDArray]]:
+        """Yield frame numbers and their frames, a few at a time, reporting progress as `task`."""
+        count = len(self.frames)
+        step = max(1, _PIECE_PIXELS // int(np.prod(self.image_shape)))
+        for start in range(0, count, step):
+            report_progress(task, start, count)
+            numbers = np.arange(start, min(start + step, count))
+            yield numbers, np.asarray(self.frames[start : start + step], np.float32)
+        report_progress(task, count, count)
+
+
+def open_thermograms(study: Study) -> Thermograms:
+    """Open a study's frames, uncorrected if the study has its own say on the correction."""
+    table = study.thermograms
+    if table is None:
+        raise study.error("[thermograms]", "is missing. Add it, with the files.")
+    written = [table.files] if isinstance(table.files, str) else table.files
+    sources = [_source(study, each) for each in written]
+    keys = {"scale", "unit", "quantity", "distance_m", "window_transmission", "temp_window"}
+    options = table.model_dump(include=keys, exclude_none=True)
+    stack = read(sources, **options)
+    settings = dict(stack.attrs)
+    if "curve" in settings and _corrects(study):
+        stack = read(sources, **options, emissivity=1.0)
+    frames = stack.data if stack.ndim == 3 else stack.data[None]
+    files = [Path(file) for file in settings["files"]]
+
+    times = pd.Index(np.atleast_1d(stack["time"])) if "time" in stack.coords else None
+    if isinstance(table.times, str):
+        files.append(locate(study, table.times))
+        times = read_times(files[-1])
+    elif table.times is not None:
+        times = pd.DatetimeIndex(table.times)
+    if times is None or times.dtype.kind not in "mM" or times.hasnans:
+        times = pd.RangeIndex(len(frames))
+    else:
+        times = times + pd.Timedelta(seconds=table.clock_offset_s)
+    if len(times) != len(frames):
+        raise study.error(
+            "[thermograms] times",
+            f"there are {len(times)} times for {len(frames)} frames. Give one for each frame.",
+        )
+    return Thermograms(
+        frames=frames,
+        times=times.rename("time" if times.dtype.kind in "mM" else "frame"),
+        corrected=stack.attrs["quantity"] == "surface" and stack.attrs.get("emissivity") != 1,
+        curve=_curve(study, settings),
+        settings=settings,
+        files=tuple(files),
+        warnings=tuple(Caveat(**each) for each in settings.get("warnings", ())),
+    )
+
+
+def _source(study: Study, written: str) -> str:
+    """Return a path or a pattern; the study's own folder is never part of a pattern."""
+    path = locate(study, written)
+    if path.exists() or not glob.has_magic(written) or not path.is_relative_to(study.path.parent):
+        return str(path)
+    return str(Path(glob.escape(str(study.path.parent))) / path.relative_to(study.path.parent))
+
+
+def _corrects(study: Study) -> bool:
+    reflected = study.conditions.reflected is not None or (study.log and study.log.reflected)
+    return bool(study.wall.emissivity or study.mirror or study.patches or reflected)
+
+
+def _curve(study: Study, settings: dict[str, Any]) -> Curve:
+    camera = study.camera
+    if camera.radiance == "fourth_power":
+        return FourthPowerCurve()
+    if camera.radiance == "camera" and settings.get("curve", {}).get("kind") == "camera":
+        return curve_from_dict(settings["curve"])
+    return BandCurve(camera.band_um) if camera.band_um else BandCurve()
