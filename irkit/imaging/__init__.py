@@ -1,15 +1,26 @@
 """Pictures in, pictures and shapes out: enlarging, cleaning, boundaries and detection."""
 
 from irkit.imaging.averaging import temporal_mean
+from irkit.imaging.bad_pixels import find_bad_pixels, repair_bad_pixels
 from irkit.imaging.boundary import Boundary, find_boundary
+from irkit.imaging.components import Components, principal_components
 from irkit.imaging.histogram import Histogram, temperature_histogram
+from irkit.imaging.multiframe import super_resolve
+from irkit.imaging.registration import align, register
 from irkit.imaging.upscaling import kantorovich
 
 __all__ = [
     "Boundary",
+    "Components",
     "Histogram",
+    "align",
+    "find_bad_pixels",
     "find_boundary",
     "kantorovich",
+    "principal_components",
+    "register",
+    "repair_bad_pixels",
+    "super_resolve",
     "temperature_histogram",
     "temporal_mean",
 ]

@@ -1,7 +1,7 @@
 """Walls with planted bridges."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, map_coordinates, zoom
 
 
 def coordinates(shape):
@@ -47,3 +47,29 @@ def texture(seed, shape):
     white = np.random.default_rng(seed).normal(size=(3, *shape))
     layers = [sigma * gaussian_filter(w, sigma) for sigma, w in zip((2, 6, 16), white, strict=True)]
     return 20 + 2 * sum(layers) + 2 * (layers[2] > 0)
+
+
+def hand_held(scene, seed, count=8, noise=0.05, shake=3.0, turn_deg=0.3, scale=2):
+    """Frames of a fine scene, moved, binned and given noise; and their true transforms."""
+    rng = np.random.default_rng(seed)
+    to_fine = np.array([[scale, 0, (scale - 1) / 2], [0, scale, (scale - 1) / 2], [0, 0, 1]])
+    points = np.stack([*coordinates(scene.shape), np.ones(scene.shape)])
+    frames, transforms = [], []
+    for number in range(count):
+        angle, dx, dy = rng.uniform(-1, 1, 3) * (np.radians(turn_deg), shake, shake) * (number > 0)
+        cos, sin = np.cos(angle), np.sin(angle)
+        transforms.append(np.array([[cos, -sin, dx], [sin, cos, dy], [0, 0, 1]]))
+        back = to_fine @ np.linalg.inv(to_fine @ transforms[-1])
+        moved = map_coordinates(scene, np.tensordot(back, points, 1)[1::-1], mode="reflect")
+        binned = moved.reshape(len(moved) // scale, scale, -1, scale).mean(axis=(1, 3))
+        frames.append(binned + rng.normal(0, noise, binned.shape))
+    return np.array(frames, np.float32), np.array(transforms)
+
+
+def cubic_spline(image, scale=2):
+    return zoom(image, scale, order=3, mode="reflect", grid_mode=True)
+
+
+def psnr(picture, truth):
+    """In dB, with the truth's range as the peak."""
+    return 10 * np.log10(np.ptp(truth) ** 2 / np.mean((picture - truth) ** 2))
