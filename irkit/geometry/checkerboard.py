@@ -1,0 +1,81 @@
+"""The inner corners of a checkerboard in a blurred thermogram."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import DataError
+
+_SMALLEST = (3, 3)
+# The search works on a picture of about this width, as it misses squares of a few pixels.
+_SEARCH_WIDTH = 640
+# The share of a square, around each corner, that fixes its place.
+_REACH = 0.3
+
+
+def find_checkerboard(image: NDArray, corners: tuple[int, int] | None = None) -> NDArray | None:
+    """Return the points ``[x, y]`` where four squares meet, or None if there is no board.
+
+    They come as (shorter side, longer side, 2). `corners` is how many there must be along each
+    side; by default the largest board that is found is returned.
+    """
+    import cv2
+
+    if corners is not None and min(corners) < min(_SMALLEST):
+        raise DataError(f"A board needs at least 3 × 3 inner corners, not {corners}.")
+    known = np.isfinite(image)
+    if not known.any() or np.ptp(image[known]) == 0:
+        return None
+    image = np.where(known, image, np.median(image[known])).astype(np.float32)
+    zoom = max(1, round(_SEARCH_WIDTH / max(image.shape)))
+    enlarged = cv2.resize(image, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
+    flags = cv2.CALIB_CB_EXHAUSTIVE | cv2.CALIB_CB_LARGER
+    for grey in _renderings(enlarged):
+        found, points, layout = cv2.findChessboardCornersSBWithMeta(
+            grey, corners or _SMALLEST, flags
+        )
+        if found and (corners is None or sorted(layout.shape) == sorted(corners)):
+            board = (points.reshape(*layout.shape, 2) + 0.5) / zoom - 0.5
+            return _centred(image, board.swapaxes(0, 1) if len(board) > board.shape[1] else board)
+    return None
+
+
+def _renderings(image: NDArray) -> Iterator[NDArray[np.uint8]]:
+    """Grey pictures to try in turn: a heater or the sky may take up most of the range."""
+    import cv2
+
+    for picture in (image, cv2.GaussianBlur(image, (0, 0), 2)):
+        for percent in (0.5, 15):
+            low, high = np.percentile(picture, [percent, 100 - percent])
+            grey = (255 * np.clip((picture - low) / (high - low or 1), 0, 1)).astype(np.uint8)
+            yield grey
+            yield 255 - grey
+
+
+def _centred(image: NDArray, board: NDArray) -> NDArray:
+    """Move each corner to the point about which its surroundings are symmetric.
+
+    Blur, and heat that spreads from the warm squares into the cold, do not move that point.
+    """
+    from scipy.ndimage import gaussian_filter, map_coordinates
+
+    smoothed = gaussian_filter(image.astype(float), 1)
+    layers = smoothed, *np.gradient(smoothed)[::-1]
+    down, right = (np.gradient(board, axis=axis).reshape(-1, 1, 2) for axis in (0, 1))
+    a, b = np.meshgrid(np.linspace(-1, 1, 16), np.linspace(1 / 15, 1, 8))
+    spokes = _REACH * (a.reshape(-1, 1) * right + b.reshape(-1, 1) * down)
+    points = board.reshape(-1, 1, 2).astype(float)
+    for _ in range(6):
+        ahead, behind = ((points + side * spokes).T[::-1] for side in (1, -1))
+        mismatch, *slopes = (
+            (
+                map_coordinates(layer, ahead, order=1, mode="nearest")
+                - map_coordinates(layer, behind, order=1, mode="nearest")
+            ).T
+            for layer in layers
+        )
+        # The spokes' own columns take up an uneven heating of the board.
+        design = np.concatenate([np.stack(slopes, axis=-1), spokes], axis=-1)
+        points -= (np.linalg.pinv(design) @ mismatch[..., None])[:, None, :2, 0]
+    return points.reshape(board.shape)
