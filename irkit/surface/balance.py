@@ -1,211 +1,110 @@
-"""The heat balance of a surface, pixel by pixel: temperatures in, heat flux out."""
+"""A surface's heat balance with its uncertainty budget."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.constants import zero_Celsius
 
-from irkit.core import Caveat, DataError
-from irkit.surface.air import air_properties
-from irkit.surface.checks import one_of, positive, within
-from irkit.surface.correlations import (
-    CRITICAL_REYNOLDS,
-    FLOWS,
-    JURGES_FORMS,
-    JURGES_LINEAR_LIMIT,
-    SIDES,
-    Side,
-    forced_convection,
-    iso6946_convection,
-    jurges_coefficient,
-    natural_convection,
-    radiative_coefficient,
-)
+from irkit.core import Estimate, Uncertainty, propagate
+from irkit.surface.exposure import Exposure, operative_temperature
 
-CONVECTIONS = ("jurges", *JURGES_FORMS, "nusselt", *FLOWS, "iso6946", "natural")
-_SYNONYMS = {"jurges": "mcadams", "nusselt": "turbulent"}
+# Takes an exposure, a surface temperature and an error in the convective coefficient.
+_Model = Callable[[Exposure, float, float], float]
 
 
-@dataclass(frozen=True)
-class Exposure:
-    """What one face of a wall exchanges heat with, and by which law.
+class Balance:
+    """The quantities of an :class:`Exposure` at one surface temperature, as estimates.
 
-    Attributes
-    ----------
-    side : {"inside", "outside"}
-    temp_air : float
-        On that side. [°C]
-    convection : str or float
-        ``"natural"``; ``"iso6946"``; a flow of :func:`forced_convection` (``"nusselt"`` is
-        ``"turbulent"``); a form of :func:`jurges_coefficient` (``"jurges"`` is ``"mcadams"``);
-        or a known coefficient, convection and radiation together, in W/(m² K).
-    emissivity : float
-        Total hemispherical emissivity of the face. [-]
-    wind : float, optional
-        Needed by the outdoor correlations. [m/s]
-    length_m : float, optional
-        The wind's path over the wall, or its height for natural convection. [m]
-    temp_radiant : float, optional
-        Mean radiant temperature of what the face sees; the air's by default. [°C]
-
-    Examples
-    --------
-    >>> breeze = Exposure("outside", -7.2, convection="jurges", wind=1.57)
-    >>> breeze.flux([-6.5, -2.0]).round(1)
-    array([ 8.2, 60.7])
-    """
-
-    side: Side
-    temp_air: float
-    _: KW_ONLY
-    convection: str | float
-    emissivity: float = 0.9
-    wind: float | None = None
-    length_m: float | None = None
-    temp_radiant: float | None = None
-
-    def __post_init__(self) -> None:
-        one_of("side", self.side, SIDES)
-        if isinstance(self.convection, str):
-            one_of("convection", self.convection, CONVECTIONS)
-        else:
-            positive("The surface coefficient", self.convection, "it in W/(m² K)")
-        if self.uses_wind and self.wind is None:
-            raise DataError(f"The {self.convection} correlation needs the wind speed, in m/s.")
-        self.h(self.temp_air)  # the correlations check their own arguments
-
-    @property
-    def uses_wind(self) -> bool:
-        """Whether the coefficient depends on the wind."""
-        if self.convection == "iso6946":
-            return self.side == "outside"
-        return self._law in (*FLOWS, *JURGES_FORMS)
-
-    def radiative(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
-        """Return the radiative coefficient at each surface temperature. [W/(m² K)]"""
-        return radiative_coefficient(temp_surface, self._radiant, emissivity=self.emissivity)
-
-    def convective(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
-        """Return the convective coefficient at each surface temperature. [W/(m² K)]
-
-        A coefficient that includes radiation is split by taking away what the face would
-        radiate to surroundings at the air's temperature, so that none is counted twice.
-        """
-        law, wind, length = self._law, self.wind or 0.0, self.length_m or 0.0
-        to_air = radiative_coefficient(temp_surface, self.temp_air, emissivity=self.emissivity)
-        if not isinstance(law, str):
-            return law - to_air
-        if law in FLOWS:
-            return forced_convection(
-                temp_surface, self.temp_air, wind=wind, length_m=length, flow=law
-            )
-        if law == "natural":
-            return natural_convection(temp_surface, self.temp_air, height_m=length)
-        if law == "iso6946":
-            return iso6946_convection(self.side, wind=wind) + 0 * to_air
-        return jurges_coefficient(wind, form=law) - (law != "albatici") * to_air
-
-    def h(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
-        """Return the total coefficient at each surface temperature. [W/(m² K)]"""
-        return self.convective(temp_surface) + self.radiative(temp_surface)
-
-    def operative_temperature(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
-        """Return the air and radiant temperatures, weighted by their coefficients. [°C]"""
-        radiative_share = self.radiative(temp_surface) / self.h(temp_surface)
-        return self.temp_air + radiative_share * (self._radiant - self.temp_air)
-
-    def flux(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
-        """Return the heat flux through each pixel, positive from indoors to outdoors. [W/m²]
-
-        This is Eq 10 of O'Grady et al. (2017) outside, and with natural convection the
-        numerator of Eq 25 of Bienvenido-Huertas et al. (2019) inside. NaN stays NaN.
-        """
-        surface = np.asarray(temp_surface, float)
-        leaving = self.convective(surface) * (surface - self.temp_air)
-        leaving += self.radiative(surface) * (surface - self._radiant)
-        return leaving if self.side == "outside" else -leaving
-
-    def warnings(self, temp_surface: float) -> tuple[Caveat, ...]:
-        """Say where the correlation is outside its range, for a wall at `temp_surface` °C."""
-        law, wind, length = self._law, self.wind or 0.0, self.length_m or 0.0
-        found = []
-        if law in (*FLOWS, "albatici"):
-            still_air = natural_convection(temp_surface, self.temp_air, height_m=length or 2.5)
-            if still_air > 0.5 * self.convective(temp_surface):
-                found.append(
-                    f"At {wind:g} m/s buoyancy rivals the wind, and the {law} correlation leaves "
-                    "it out, so the flux reads low. Prefer jurges or iso6946."
-                )
-        reynolds = wind * length / air_properties(self.temp_air).kinematic_viscosity
-        if law == "laminar" and reynolds > CRITICAL_REYNOLDS:
-            found.append(
-                f"The Reynolds number is {reynolds:.2g}, too high for laminar flow, so the flux "
-                "reads low. Use mixed or turbulent."
-            )
-        if law in JURGES_FORMS and wind > JURGES_LINEAR_LIMIT:
-            found.append(
-                "Above 5 m/s, authors differ on whether Jürges' equation includes radiation. "
-                "None was added; it would raise the flux by up to a fifth."
-            )
-        if law == "natural" and wind > 0.5:
-            found.append(
-                f"Natural convection leaves out the wind of {wind:g} m/s, so the flux reads low."
-            )
-        return tuple(Caveat("correlation_range", message) for message in found)
-
-    @property
-    def _law(self) -> str | float:
-        law = self.convection
-        return _SYNONYMS.get(law, law) if isinstance(law, str) else law
-
-    @property
-    def _radiant(self) -> float:
-        return self.temp_air if self.temp_radiant is None else self.temp_radiant
-
-
-def radiant_temperature(
-    temp_sky: ArrayLike, temp_ground: ArrayLike, *, sky_view: float = 0.5
-) -> NDArray[np.floating]:
-    """Mean radiant temperature of a face that sees part sky and part ground.
+    They share their sources of error, so that differences between them are as certain as they
+    should be: an offset in the air's temperature spoils a flux, but hardly a contrast of flux.
 
     Parameters
     ----------
-    temp_sky, temp_ground : array_like
-        Black-body temperatures. Ground and buildings are usually taken at the air's. [°C]
-    sky_view : float
-        The sky's share of the view: 0.5 for an unobstructed wall, 1 for a flat roof. [-]
+    exposure : Exposure
+        With one emissivity.
+    uncertainty : Uncertainty, optional
+    temp_air, temp_radiant, wind, h : Estimate, optional
+        Where the exposure's values have budgets of their own, these replace `uncertainty`.
 
     Examples
     --------
-    >>> print(f"{radiant_temperature(-25.0, 0.0):.1f}")
-    -11.6
+    >>> balance = Balance(Exposure("outside", -7.2, convection="jurges", wind=1.57))
+    >>> print(balance.h(-6.5))
+    11.7 ± 2.6 W/(m² K) (k = 2)
     """
-    within("sky_view", sky_view, 0, 1)
-    sky, ground = np.asarray(temp_sky) + zero_Celsius, np.asarray(temp_ground) + zero_Celsius
-    return (sky_view * sky**4 + (1 - sky_view) * ground**4) ** 0.25 - zero_Celsius
+
+    def __init__(
+        self,
+        exposure: Exposure,
+        uncertainty: Uncertainty | None = None,
+        *,
+        temp_air: Estimate | None = None,
+        temp_radiant: Estimate | None = None,
+        wind: Estimate | None = None,
+        h: Estimate | None = None,
+    ) -> None:
+        self.exposure, u = exposure, uncertainty or Uncertainty()
+        probe = "indoor air probe" if exposure.side == "inside" else "outdoor air probe"
+        air = temp_air or Estimate(exposure.temp_air, "degC", {probe: u.air_probe})
+        known = exposure.temp_radiant
+        radiant = air if known is None else Estimate(known, "degC")
+        radiant = temp_radiant or radiant.with_term("reflected temperature", u.reflected)
+        emissivity = Estimate(np.asarray(exposure.emissivity).item(), "1")
+        relative = {"h correlation": u.h}
+        if h is not None:
+            relative = {source: term / h.value for source, term in h.budget.items()}
+        elif exposure.uses_wind and exposure.wind:
+            wind = wind or Estimate(exposure.wind, "m/s", {"wind speed": u.wind * exposure.wind})
+            relative |= {source: self._per_wind * term for source, term in wind.budget.items()}
+        h_error = Estimate(0.0, "1", relative, h.warnings if h else ())
+        self._inputs = air, radiant, emissivity.with_term("emissivity", u.emissivity), h_error
+
+    def h(self, temp_surface: Estimate | float) -> Estimate:
+        """Return the total surface coefficient. [W/(m² K)]"""
+        return self._estimate(_h, temp_surface, "W/(m2 K)")
+
+    def flux(self, temp_surface: Estimate | float) -> Estimate:
+        """Return the heat flux, positive from indoors to outdoors. [W/m²]"""
+        return self._estimate(_flux, temp_surface, "W/m2")
+
+    def operative_temperature(self, temp_surface: Estimate | float) -> Estimate:
+        """Return the temperature that drives that flux. [°C]"""
+        return self._estimate(_operative, temp_surface, "degC")
+
+    def across(self, temp_surface: Estimate | float, temp_behind: Estimate | float) -> Estimate:
+        """Return indoors minus outdoors, from this operative temperature and the air behind."""
+        sign = 1 if self.exposure.side == "inside" else -1
+        here = self.operative_temperature(temp_surface)
+        return propagate(lambda a, b: sign * (a - b), here, temp_behind, unit="K")
+
+    @property
+    def _per_wind(self) -> float:
+        """The relative change of h for 1 m/s, over a step too wide for a formula's seam to show."""
+        exposure, wind = self.exposure, self.exposure.wind or 0.0
+        calmer = replace(exposure, wind=0.9 * wind)
+        return float(1 - calmer.h(exposure.temp_air) / exposure.h(exposure.temp_air)) / (0.1 * wind)
+
+    def _estimate(self, model: _Model, temp_surface: Estimate | float, unit: str) -> Estimate:
+        def evaluate(
+            temp: float, air: float, radiant: float, emissivity: float, error: float
+        ) -> float:
+            varied = replace(
+                self.exposure, temp_air=air, temp_radiant=radiant, emissivity=min(emissivity, 1)
+            )
+            return model(varied, temp, error * float(varied.h(temp)))
+
+        return propagate(evaluate, temp_surface, *self._inputs, unit=unit)
 
 
-def operative_temperature(
-    temp_surface: ArrayLike, flux: ArrayLike, *, h: ArrayLike, side: Side = "inside"
-) -> NDArray[np.floating]:
-    """The temperature that drives a measured flux (François et al. 2020, Eq 3).
+def _h(exposure: Exposure, temp: float, h_error: float) -> float:
+    return float(exposure.h(temp)) + h_error
 
-    Parameters
-    ----------
-    temp_surface : array_like
-        [°C]
-    flux : array_like
-        Positive from indoors to outdoors. [W/m²]
-    h : array_like
-        Total surface coefficient. [W/(m² K)]
-    side : {"inside", "outside"}
 
-    Examples
-    --------
-    >>> print(operative_temperature(18.0, 16.0, h=8.0))
-    20.0
-    """
-    one_of("side", side, SIDES)
-    drop = np.divide(flux, h)
-    return np.add(temp_surface, drop if side == "inside" else -drop)
+def _flux(exposure: Exposure, temp: float, h_error: float) -> float:
+    outwards = 1 if exposure.side == "outside" else -1
+    return float(exposure.flux(temp)) + outwards * h_error * (temp - exposure.temp_air)
+
+
+def _operative(exposure: Exposure, temp: float, h_error: float) -> float:
+    flux, h = _flux(exposure, temp, h_error), _h(exposure, temp, h_error)
+    return float(operative_temperature(temp, flux, h=h, side=exposure.side))

@@ -36,6 +36,7 @@ class _Window(NamedTuple):
     temp: complex
     flux: complex
     u_ratio: float
+    temp_operative: float
 
 
 def h_harmonic(
@@ -93,10 +94,10 @@ def h_harmonic(
     if not windows:
         raise _no_excitation(time, temp, flux, period, periods)
 
-    middles, temps, fluxes, u = map(np.array, zip(*windows, strict=True))
+    middles, temps, fluxes, u, operatives = map(np.array, zip(*windows, strict=True))
     sign = math.copysign(1, np.median((fluxes / temps).real))
     ratios = sign * fluxes / temps
-    history = CoefficientHistory(middles, ratios.real, u)
+    history = CoefficientHistory(middles, ratios.real, u, operatives)
     value, noise = _mean_over_windows(history, length)
     type_b = {"h meter": value * (uncertainty or Uncertainty()).flux_meter}
     oscillation = Oscillation(
@@ -181,7 +182,8 @@ def _fit_window(
     u_ratio = math.hypot(
         noise(gain.real, flux - ratio.real * temp), noise(gain.imag * ratio.imag, temp)
     )
-    return _Window(middle, temp_wave, flux_wave, max(u_ratio, 1e-12))
+    operative = temp.mean() - flux.mean() / ratio.real if ratio.real else math.nan
+    return _Window(middle, temp_wave, flux_wave, max(u_ratio, 1e-12), operative)
 
 
 def _without_spikes(design: Floats, channels: Floats) -> NDArray[np.intp]:

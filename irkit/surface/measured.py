@@ -26,11 +26,14 @@ class CoefficientHistory:
         The middle of each window. [s]
     h, u : ndarray
         The coefficient, and its standard uncertainty from noise alone. [W/(m² K)]
+    temp_operative : ndarray
+        The window's mean operative temperature. [°C]
     """
 
     time: Floats
     h: Floats
     u: Floats
+    temp_operative: Floats
 
 
 @dataclass(frozen=True)

@@ -206,9 +206,10 @@ def _compare(
         "reference meter": -stated.flux_meter * sign * float(gain @ flux_reference),
         "h probes": 0.0 if regression else -value * u_difference * float(gain.sum()),
     }
-    history = _history(time, line, positive("window_s", window_s, "an averaging time in seconds"))
+    temp_operative = temp_reference - sign * flux_reference / (value or math.nan)
+    positive("window_s", window_s, "an averaging time in seconds")
+    history = _history(time, line, temp_operative, window_s)
     h = checked_coefficient(value, noise, {k: u for k, u in type_b.items() if u}, history)
-    temp_operative = temp_reference - sign * flux_reference / value
     caveats = _regime(method, _fastest_rate(time, temp_operative), line)
     h = h.with_warnings(*caveats)
     return MeasuredCoefficient(method, h, history, time, temp_operative, line)
@@ -234,7 +235,9 @@ def _choose_gain(x: Floats, *, prefer_regression: bool) -> tuple[Floats, bool]:
     )
 
 
-def _history(time: Floats, line: FluxLine, window_s: float) -> CoefficientHistory:
+def _history(
+    time: Floats, line: FluxLine, temp_operative: Floats, window_s: float
+) -> CoefficientHistory:
     length = max(window_s, MIN_SAMPLES * np.median(np.diff(time)))
     boundaries = np.flatnonzero(np.diff((time - time[0]) // length)) + 1
     points = []
@@ -243,8 +246,8 @@ def _history(time: Floats, line: FluxLine, window_s: float) -> CoefficientHistor
         if rows.size >= MIN_SAMPLES / 2 and abs(x.mean()) > _MIN_DIFFERENCE:
             h = y.sum() / x.sum()
             variance = noise_covariance(np.ones(x.size) / x.sum(), y - h * x, fitted=1).item()
-            points.append((time[rows].mean(), h, math.sqrt(variance)))
-    return CoefficientHistory(*np.reshape(points, (-1, 3)).T)
+            points.append((time[rows].mean(), h, math.sqrt(variance), temp_operative[rows].mean()))
+    return CoefficientHistory(*np.reshape(points, (-1, 4)).T)
 
 
 def _fastest_rate(time: Floats, temp: Floats) -> float:

@@ -89,7 +89,7 @@ def test_iso_coefficients_give_its_resistances(heat_flow):
         assert 1 / h == pytest.approx(resistance, abs=0.002)
 
 
-@pytest.mark.parametrize("convection", [*surface.balance.CONVECTIONS, 12.0])
+@pytest.mark.parametrize("convection", [*surface.exposure.CONVECTIONS, 12.0])
 def test_flux_runs_outwards_on_both_faces_and_keeps_nan(convection):
     setting = {"convection": convection, "wind": 2.0, "length_m": 2.5}
     outside = Exposure("outside", 0.0, **setting).flux([[1.0, 3.0], [0.0, np.nan]])
