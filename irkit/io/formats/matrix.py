@@ -1,0 +1,56 @@
+"""Temperature matrices: one cell for each pixel, in CSV, TXT, ASC or XLSX."""
+
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+from uuid import uuid4
+
+from numpy.typing import NDArray
+
+from irkit.io.limits import check_shape
+from irkit.io.recording import Frame, Recording, cut_off
+from irkit.io.tables.workbook import is_workbook
+from irkit.io.text import is_text
+
+if TYPE_CHECKING:
+    from irkit.io.formats.matrix_grid import Grids
+
+
+def recognise(path: Path, head: bytes) -> bool:
+    if is_workbook(head):
+        return b"xl/" in head or path.suffix.lower().startswith((".xls", ".ods"))
+    return bool(head) and is_text(head)
+
+
+def load(path: Path) -> Recording:
+    from irkit.io.formats.matrix_header import Header
+
+    reading = uuid4().hex
+    grids = _grids(path, reading)
+    check_shape(path, *grids.shape, len(grids.frames))
+    header = Header(grids.sheet, grids.frames[0].titles)
+    header.check_shape(grids.shape)
+    calibration = header.calibration(grids.unit)
+    frames = [
+        Frame(
+            partial(_pixels, path, reading, index),
+            calibration,
+            Header(grids.sheet, grid.titles).time(),
+        )
+        for index, grid in enumerate(grids.frames)
+    ]
+    warnings = grids.warnings + ((cut_off(path, len(frames)),) if grids.is_cut else ())
+    return Recording(path, "text_matrix", grids.shape, frames, warnings=warnings)
+
+
+@lru_cache(maxsize=2)
+def _grids(path: Path, reading: str) -> "Grids":
+    """Keep the last files open, but only for one `reading`, so that none is ever stale."""
+    from irkit.io.formats.matrix_grid import find_grids
+    from irkit.io.tables.sheet import open_sheet
+
+    return find_grids(open_sheet(path))
+
+
+def _pixels(path: Path, reading: str, index: int) -> NDArray:
+    return _grids(path, reading).pixels(index)

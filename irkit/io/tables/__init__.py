@@ -1,0 +1,1 @@
+"""Delimited text and worksheets as cells, for the matrix and log readers."""

@@ -1,0 +1,132 @@
+"""What one cell of a table holds: a number, a time, a mark for a missing value, or text."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from irkit.io.tables.dates import looks_like_time
+from irkit.io.tables.units import known_unit
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    MISSING = auto()
+    NUMBER = auto()
+    TIME = auto()
+    TEXT = auto()
+
+
+_NUMBER = re.compile(
+    r"(?P<sign>[+-]?) *"
+    r"(?P<digits>\d{1,3}(?P<group>[ '’.,])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?"
+    r"|\d+[.,]?\d*|[.,]\d+)"
+    r"(?P<exponent>[eE][+-]?\d+)?"
+    r"(?: ?(?P<unit>[^\d\s.,:/+-].{0,11}))?"
+)
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_MISSING = re.compile(
+    r"[-–—+*?#_./ ]+|#[\w/!?. -]{1,12}|[+-]?(?:nan|inf|infinity|∞|1[.,]#\w+|over|o\.?l|ovld)"
+    r"|n[./]?[ad]\.?|null|none|nil|nat|missing|no ?data|invalid|open|burnout|err(?:or)?(?: ?\d+)?"
+    r"|(?:over|under)(?:load|flow| ?range)?|out of range",
+    re.IGNORECASE,
+)
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> Kind:
+    """Classify a cell that has been stripped of spaces and quotes."""
+    if not cell:
+        return Kind.EMPTY
+    if len(cell) > 64:
+        return Kind.TEXT
+    if _match_number(cell):
+        return Kind.NUMBER
+    if _MISSING.fullmatch(cell):
+        return Kind.MISSING
+    return Kind.TIME if looks_like_time(cell) else Kind.TEXT
+
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """Return the decimal mark of most cells; ``1,234`` counts only if nothing clearer does."""
+    votes = {".": [0, 0], ",": [0, 0]}
+    for cell in cells:
+        if (match := _match_number(cell)) and (mark := _last_mark(match)):
+            votes[mark][_is_ambiguous(match)] += 1
+    return max(votes, key=votes.__getitem__)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Cells as numbers.
+
+    Attributes
+    ----------
+    values : ndarray
+        NaN where a cell holds no number.
+    is_text : ndarray of bool
+        The cells that hold something other than a number or a mark for a missing one.
+    units : frozenset of str
+        The units written behind the numbers, as in ``21.5 °C``.
+    doubtful : str or None
+        A cell such as ``1,234`` whose mark was taken to group thousands.
+    """
+
+    values: NDArray[np.float64]
+    is_text: NDArray[np.bool_]
+    units: frozenset[str]
+    doubtful: str | None
+
+
+def parse_numbers(cells: Iterable[object], decimal: str) -> Numbers:
+    """Read cells of one column or picture, however their numbers are spelled."""
+    codes, distinct = pd.factorize(np.fromiter(cells, dtype=object))
+    texts = [str(cell).strip() for cell in distinct] + [""]  # the last is for code -1, NaN
+    matches = [_match_number(text) for text in texts]
+    foreign = [match for match in matches if match and _last_mark(match) not in ("", decimal)]
+    groups_thousands = all(map(_is_ambiguous, foreign))
+    values = [_value(match, decimal, groups_thousands) if match else np.nan for match in matches]
+    is_text = [
+        not match and bool(text) and not _MISSING.fullmatch(text)
+        for match, text in zip(matches, texts, strict=True)
+    ]
+    spelled = {match["unit"] for match in matches if match and match["unit"]}
+    return Numbers(
+        np.array(values)[codes],
+        np.array(is_text)[codes],
+        frozenset(unit.name for text in spelled if (unit := known_unit(text))),
+        foreign[0].string if foreign and groups_thousands else None,
+    )
+
+
+def _match_number(cell: str) -> re.Match[str] | None:
+    if len(cell) > 64:
+        return None
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
+    match = _NUMBER.fullmatch(cell.removeprefix("'"))
+    return match if match and (not match["unit"] or known_unit(match["unit"])) else None
+
+
+def _last_mark(match: re.Match[str]) -> str:
+    """The point or comma that may be the number's decimal mark."""
+    marks = re.sub(r"[^.,]", "", match["digits"])
+    return marks[-1] if marks and marks.count(marks[-1]) == 1 else ""
+
+
+def _is_ambiguous(match: re.Match[str]) -> bool:
+    return not match["exponent"] and bool(_GROUPED.fullmatch(match["digits"]))
+
+
+def _value(match: re.Match[str], decimal: str, groups_thousands: bool) -> float:
+    mark = _last_mark(match)
+    if not mark or (mark != decimal and groups_thousands):
+        mark = "none"
+    digits = ".".join(re.sub(r"\D", "", part) for part in match["digits"].split(mark))
+    return float(match["sign"] + digits + (match["exponent"] or ""))

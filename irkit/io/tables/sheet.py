@@ -1,0 +1,161 @@
+"""A text file or worksheet as lines of cells, which the log and matrix readers share."""
+
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from irkit.core import Caveat, FileError
+from irkit.io.tables.cells import Kind, kind_of
+from irkit.io.tables.workbook import is_workbook, worksheet_lines
+from irkit.io.text import read_bytes, read_text
+
+_DELIMITERS = ("\t", ";", ",", "|")
+_STATED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+# In a table aligned with spaces, these spaces lie inside a cell: between a date and its clock,
+# before AM or PM, and before a unit.
+_SPACED_CELL = re.compile(
+    r'(?:"[^"]*"|\d+[./-]\w+[./-]\d+(?: +\d+:\S+)|(?i:(?:date|datum|data) +(?:time|zeit|uhrzeit))'
+    r"|\S+)(?: [AaPp][Mm]\b| \[[^\]]*\]| \([^)]*\)| °[CF])*"
+)
+_LONGEST_CELL = 100_000
+_LINES_IN_A_CELL = 10
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Lines of delimited cells.
+
+    Attributes
+    ----------
+    path : Path
+        Where they come from, for messages.
+    lines : list of str
+        One for each line of the file or row of the worksheet, so that messages can name them.
+    delimiter : str
+        What separates the cells.
+    is_spaced : bool
+        The file separates cells by runs of spaces, so it cannot show an empty one.
+    """
+
+    path: Path
+    lines: list[str]
+    delimiter: str
+    is_spaced: bool = False
+    warnings: tuple[Caveat, ...] = ()
+
+    def cells(self, line: int) -> list[str]:
+        """Return the cells of a line, counted from 0, without quotes and outer spaces."""
+        return split_cells(self.lines[line], self.delimiter)
+
+    def kinds(self, line: int) -> list[Kind]:
+        """Return what each cell of a line holds."""
+        return [kind_of(cell) for cell in self.cells(line)]
+
+    def error(self, problem: str, line: int | None = None) -> FileError:
+        """Return an error that names the file and the line, counted from 0."""
+        return FileError(f"{self.path}{'' if line is None else f', line {line + 1}'}: {problem}")
+
+
+def open_sheet(path: Path, *, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+    """Read a delimited text file, or one worksheet of an XLSX workbook."""
+    caveats: tuple[Caveat, ...] = ()
+    if is_workbook(read_bytes(path, 8)):
+        lines, caveats = worksheet_lines(path, sheet)
+    else:
+        lines = read_text(path, encoding=encoding).replace("\0", "").split("\n")
+    if not any(line.strip() for line in lines):
+        raise FileError(f"{path}: is empty. Export it again.")
+    _mend_quotes(lines)
+    if stated := _STATED_DELIMITER.fullmatch(lines[0]):
+        return Sheet(path, ["", *lines[1:]], stated[1], warnings=caveats)
+    sample = _sample(lines)
+    if all(_is_wrapped(line) for line in sample[3:]):
+        lines = [
+            split_cells(line, "\t")[0] if line.startswith('"') else line
+            for line in (line.rstrip(",;\t") for line in lines)
+        ]
+        sample = _sample(lines)
+    delimiter = _find_delimiter([line[:300] for line in sample])
+    if delimiter == " ":
+        lines = ["\t".join(_SPACED_CELL.findall(line)) for line in lines]
+        return Sheet(path, lines, "\t", is_spaced=True, warnings=caveats)
+    return Sheet(path, lines, delimiter, warnings=caveats)
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    """Return a line's cells, without quotes and outer spaces."""
+    if '"' in line and len(line) < _LONGEST_CELL:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.replace('"', "").split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def spread(items: range | list[int], count: int) -> list[int]:
+    """Return about `count` items, taken evenly."""
+    return list(items[:: max(1, len(items) // count)])
+
+
+def _mend_quotes(lines: list[str]) -> None:
+    """Join quoted cells that span lines, and let no stray quote swallow the lines below it."""
+    unpaired = [number for number, line in enumerate(lines) if line.count('"') % 2]
+    while unpaired:
+        last = unpaired.pop()
+        first = unpaired[-1] if unpaired else -_LINES_IN_A_CELL
+        if (
+            last - first < _LINES_IN_A_CELL
+            and re.search(r'(?:^|[,;\t]) *"[^"]*$', lines[first])
+            and re.match(r'[^"]*"(?:$|[,;\t])', lines[last])
+        ):
+            lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
+            unpaired.pop()
+        else:
+            lines[last] = lines[last].replace('"', "")
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """Return three lines from the top, then some from below any titles."""
+    filled = [number for number, line in enumerate(lines) if line.strip()]
+    below = filled[len(filled) // 3 :]
+    return [lines[number] for number in (filled * 3)[:3] + spread(below, 10) + below[-3:]]
+
+
+def _is_wrapped(line: str) -> bool:
+    """Tell whether a spreadsheet took a whole row for one cell, and saved it in quotes."""
+    row = re.fullmatch(r'"([^"]*)"', line.rstrip(",;\t").replace('""', ""))
+    return row is not None and bool(re.search("[,;]", row[1])) and kind_of(row[1]) is Kind.TEXT
+
+
+def _find_delimiter(sample: list[str]) -> str:
+    """Choose the delimiter that leaves the least that is neither a number nor a time."""
+    present = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]
+    if "," in present and _is_one_column(sample):
+        return "\t"
+    leftover = {
+        mark: sum(_leftover(split_cells(line, mark)) for line in sample)
+        for mark in present or ["\t"]
+    }
+    best = min(leftover, key=leftover.__getitem__)
+    # Spaces also part the words of titles, so only lines that they turn into numbers count.
+    spaced = sum(_gain_from_spaces(line, best) for line in sample[3:])
+    return " " if spaced > sum(map(len, sample[3:])) / 4 else best
+
+
+def _is_one_column(sample: list[str]) -> bool:
+    """Tell whether the commas are decimal marks, since the heading has none."""
+    headings = [line for line in sample if kind_of(line.strip()) is Kind.TEXT]
+    return bool(headings) and not any(mark in "".join(headings) for mark in _DELIMITERS)
+
+
+def _gain_from_spaces(line: str, delimiter: str) -> int:
+    if " " not in line:
+        return 0
+    unexplained = _leftover(split_cells(line, delimiter))
+    cells = _SPACED_CELL.findall(line)
+    is_record = len(cells) > 1 and _leftover(cells) < unexplained / 2 > len(line) / 4
+    return len(line) if is_record else 0
+
+
+def _leftover(cells: list[str]) -> int:
+    return sum(len(cell) for cell in cells if kind_of(cell) is Kind.TEXT)

@@ -1,0 +1,121 @@
+"""Units as instruments spell them, and the way from each to °C or SI."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from scipy import constants
+
+
+class Unit(NamedTuple):
+    """A value in this unit is ``value * factor + offset`` in the unit `si`."""
+
+    name: str
+    si: str
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+# Each unit with its spellings, in the form that `_simplified` gives them.
+_SPELLINGS = {
+    Unit("degC", "degC"): "c celsius centigrade",
+    Unit("degF", "degC", 5 / 9, -160 / 9): "f fahrenheit",
+    Unit("K", "degC", 1, -constants.zero_Celsius): "k kelvin kelvins",
+    Unit("W/m2", "W/m2"): "w/m2 wm-2 w/sqm w/qm watt/m2 watts/m2 watts/meter2 wm2 wperm2",
+    Unit("kW/m2", "W/m2", 1e3): "kw/m2 kwm-2",
+    Unit("mW/m2", "W/m2", 1e-3): "mw/m2 mwm-2",
+    Unit("W/cm2", "W/m2", 1e4): "w/cm2 wcm-2",
+    Unit("mW/cm2", "W/m2", 10): "mw/cm2 mwcm-2",
+    Unit("W/ft2", "W/m2", constants.foot**-2): "w/ft2",
+    Unit("kcal/(h m2)", "W/m2", 1e3 * constants.calorie_IT / 3600): "kcal/hm2 kcal/m2h",
+    Unit("Btu/(h ft2)", "W/m2", constants.Btu / 3600 / constants.foot**2): (
+        "btu/hft2 btu/hrft2 btu/ft2h btu/ft2hr btu/h/ft2 btu/hr/ft2 btu/ft2/h btu/ft2/hr "
+        "btuh/ft2 btu/hr-ft2 btu/h-ft2 btu/ft2-hr"
+    ),
+    Unit("W/(m2 K)", "W/(m2 K)"): "w/m2k w/m2/k wm-2k-1",
+    Unit("m/s", "m/s"): "m/s ms-1 m/sec mps meters/second metres/second",
+    Unit("km/h", "m/s", constants.kmh): "km/h kmh kph km/hr kmh-1",
+    Unit("mph", "m/s", constants.mph): "mph mi/h miles/hour",
+    Unit("kn", "m/s", constants.knot): "kn kt kts knot knots",
+    Unit("ft/s", "m/s", constants.foot): "ft/s",
+    Unit("ft/min", "m/s", constants.foot / 60): "ft/min fpm",
+    Unit("%", "%"): "% %rh rh% %rf %hr %ur pct percent",
+    Unit("Pa", "Pa"): "pa",
+    Unit("hPa", "Pa", 1e2): "hpa mbar",
+    Unit("kPa", "Pa", 1e3): "kpa",
+    Unit("bar", "Pa", 1e5): "bar",
+    Unit("V", "V"): "v volt volts vdc",
+    Unit("mV", "V", 1e-3): "mv mvolts millivolts",
+    Unit("uV", "V", 1e-6): "uv μv microvolts",
+    Unit("W", "W"): "w watt watts",
+    Unit("m", "m"): "m meters metres",
+    Unit("cm", "m", 1e-2): "cm",
+    Unit("mm", "m", 1e-3): "mm",
+    Unit("ms", "s", 1e-3): "ms msec millis milliseconds",
+    Unit("s", "s"): "s sec secs second seconds sek sekunden secondi secondes",
+    Unit("min", "s", 60): "min mins minute minutes minuten minuti",
+    Unit("h", "s", 3600): "h hr hrs hour hours std stunden ore heures",
+    Unit("d", "s", 86400): "d day days tage",
+}
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+# A degree sign may be spelled out, imitated, or garbled by a code page.
+_DEGREE = re.compile(
+    r"^(?:deg(?:rees?|rés?)?|grad[io]?s?|[o'*?]|[^\x00-\x7f]{1,3})(?=[cfk]$|cel|fah|kel|cent)"
+)
+_BRACKETED = re.compile(r"\[([^\[\]]+)\]|\(((?:[^()]|\([^()]*\))+)\)")
+_TEMPERATURE = re.compile(
+    r"[°º˚¡ø\ufffd] ?[CFK]\b|[℃℉]|(?i:(?<![a-z])deg(?:rees?)?[ ._]?[CFK]\b)"
+    r"|(?i:celsius|fahrenheit|kelvin)|[(\[]([CFK])[)\]]"
+    r"|(?:\b(?i:in|temperatures?:?|units? ?[:=]?)|\b[23]\d\d(?:[.,]\d+)?) ([CFK])\b"
+)
+_BOUNDARY = re.compile(r"[\s_,;:/]+|(?=°)")
+
+
+def known_unit(text: str) -> Unit | None:
+    """Return the unit that `text` spells, if it is one of those that irkit converts.
+
+    >>> known_unit("Deg F").name, known_unit("[W/m²]").name
+    ('degF', 'W/m2')
+    """
+    return _UNITS.get(_simplified(text))
+
+
+def unit_in_name(name: str) -> str | None:
+    """Return the unit in a column's name: irkit's name for it if known, else as written.
+
+    >>> unit_in_name("Temp, °F (LGR S/N: 1)"), unit_in_name("q_W/m2"), unit_in_name("I [mA]")
+    ('degF', 'W/m2', 'mA')
+    """
+    # In brackets, "min" is as likely a minimum, so any other unit in the name comes first.
+    bracketed = [square or round_ for square, round_ in _BRACKETED.findall(name)]
+    plain = _BRACKETED.sub(" ", name).strip()
+    tails = [plain[boundary.end() :] for boundary in _BOUNDARY.finditer(plain[:200])]
+    tails = [tail for tail in [plain, *tails, *plain.split()] if _is_unmistakable(tail)]
+    if slash := re.search(r"(?:/ ?|, | in )([CFK])$", plain):
+        tails.append(slash[1])
+    units = [unit.name for text in [*tails, *bracketed] if (unit := known_unit(text))]
+    if units:
+        return min(units, key=lambda unit: unit == "min")
+    square = re.search(r"\[([^\[\]\d][^\[\]]*)\]\s*$", name)
+    return square[1].strip() if square else None
+
+
+def temperature_units(text: str) -> set[str]:
+    """Return the units of temperature that a line of free text names.
+
+    >>> temperature_units("All temperatures in °F."), temperature_units("Type K, NETD 0.05 K")
+    ({'degF'}, set())
+    """
+    spellings = [text] + [match[match.lastindex or 0] for match in _TEMPERATURE.finditer(text)]
+    return {unit.name for word in spellings if (unit := known_unit(word)) and unit.si == "degC"}
+
+
+def _is_unmistakable(text: str) -> bool:
+    """Outside brackets a lone letter or short word is more often a label than a unit."""
+    return not re.fullmatch(r"(?!(?:mv|uv|mph|kmh|kph|hpa|pct)$)[a-z]{0,3}", text.lower())
+
+
+def _simplified(text: str) -> str:
+    text = text.replace("Â", "").replace("º", "°").replace("−", "-").replace("⁻", "-")
+    text = re.sub(r"[\s_()\[\]^·⋅.]|\*\*|(?<=.)\*", "", unicodedata.normalize("NFKC", text))
+    return _DEGREE.sub("", text.casefold())
