@@ -282,7 +282,8 @@ def _flanks(clear: NDArray, grid: Grid, region: Region, across: NDArray | None) 
     if not levels:
         return None
     # Flanks that still change outwards have not yet reached the sound wall.
-    baseline = Estimate(float(np.interp(0, positions, levels)), "", {"baseline": np.mean(changes)})
+    level, change = float(np.interp(0, positions, levels)), float(np.mean(changes))
+    baseline = Estimate(level, "", {"baseline": change})
     if len(levels) == 2:
         return baseline
     return baseline.with_warnings(

@@ -72,7 +72,8 @@ class Region:
         """Return the shape scaled about its centre, along a unit `direction` or along all."""
         spokes = self.vertices - self.centre
         if direction is not None:
-            spokes = np.outer(spokes @ np.asarray(direction), direction)
+            unit = np.asarray(direction)
+            spokes = np.outer(spokes @ unit, unit)
         return Region(self.vertices + (factor - 1) * spokes)
 
     def chord(self, point: ArrayLike, direction: ArrayLike) -> float:

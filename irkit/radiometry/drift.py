@@ -33,8 +33,8 @@ def complete_readings(time: ArrayLike, readings: ArrayLike) -> NDArray:
     for _ in range(seen.shape[1]):
         for area in np.flatnonzero(np.isnan(contrasts[0])):
             contrasts[:, area] = fill_gaps(time, seen[:, area] - anchor)
-        for area in range(seen.shape[1]):
-            anchor = np.where(np.isnan(anchor), seen[:, area] - contrasts[:, area], anchor)
+        for implied in (seen - contrasts).T:
+            anchor = np.where(np.isnan(anchor), implied, anchor)
     return np.where(np.isnan(seen), anchor[:, None] + contrasts, seen)
 
 

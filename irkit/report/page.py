@@ -5,10 +5,12 @@ import io
 import warnings
 from datetime import date
 from importlib import import_module
+from typing import Any
 
 import matplotlib
 from jinja2 import Environment, PackageLoader
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from irkit import __version__
 from irkit.core import report_progress
@@ -22,16 +24,17 @@ from irkit.study import Results
 from irkit.study.results import LABELS
 
 _DOTS_PER_INCH = 130
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.prop_cycle": matplotlib.cycler(color=[BLUE, ORANGE, GREEN, "#c44e72", "#8064b8", GREY]),
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, "#c44e72", "#8064b8", GREY]),
     "grid.alpha": 0.25,
     "lines.linewidth": 1.4,
+    "text.usetex": False,
 }
 _COLUMNS = (
     "psi",
@@ -88,7 +91,7 @@ def render_page(template: str, **content: object) -> str:
 
 
 def _png(plot: Plot) -> bytes:
-    with matplotlib.rc_context({**_STYLE, "text.usetex": False}), warnings.catch_warnings():
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # A name in a script that the font lacks is still whole in the page's text.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(plot.size, layout="constrained")

@@ -147,7 +147,8 @@ class Scene:
     def frames(self, grid: Grid | None = None) -> Iterator[tuple[int, NDArray]]:
         """Yield each frame's number and surface temperatures on `grid`, NaN outside its view."""
         grid = grid or self.grid
-        emissivity, rectifiers = self.emissivity(grid), {}
+        emissivity = self.emissivity(grid)
+        rectifiers: dict[int, Rectifier] = {}
         for shot in self.layout.shots:
             own = shot.rectifier
             rectifier = own if grid == own.grid else Rectifier(own.view, grid, own.image_shape)
