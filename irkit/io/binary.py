@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 KELVIN = 273.15
 
+Span = tuple[int, int]
+"""An offset and a length, in bytes."""
+
 
 def read_at(file: BinaryIO, offset: int, length: int) -> bytes:
     """Return exactly `length` bytes; a length beyond the file's end takes no memory."""
@@ -17,7 +20,7 @@ def read_at(file: BinaryIO, offset: int, length: int) -> bytes:
     return file.read(length)
 
 
-def read_spans(path: Path, *spans: tuple[int, int]) -> bytes:
+def read_spans(path: Path, *spans: Span) -> bytes:
     """Return the bytes of each (offset, length), joined."""
     with path.open("rb") as file:
         return b"".join(read_at(file, *span) for span in spans)

@@ -1,7 +1,7 @@
 """The time of each frame: as stored, or as the user gives it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -10,6 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError
+
+_FACTORY_DATES_END = np.datetime64("2001-01-01")
 
 
 def frame_times(
@@ -32,15 +34,25 @@ def frame_times(
     else:
         return None, []
 
+    if not np.isfinite(shift_s):
+        raise DataError(f"time_shift_s must be a number of seconds, not {shift_s}.")
     times = times + _elapsed(shift_s)
-    backwards = np.flatnonzero(times[1:] < times[:-1])
-    if not backwards.size:
-        return times, []
-    message = (
-        f"Time runs backwards after frame {backwards[0] + 1}. Check the order of the files and "
-        "the camera's clock."
-    )
-    return times, [Caveat("times_out_of_order", message)]
+    return times, list(_check(times, stored=given is None))
+
+
+def _check(times: NDArray, stored: bool) -> Iterator[Caveat]:
+    if stored and times.dtype.kind == "M" and times[0] < _FACTORY_DATES_END:
+        yield Caveat(
+            "clock_not_set",
+            f"The camera's clock says {times[0].astype('M8[D]')}, and was probably never set. "
+            "Where time matters, give times or time_shift_s.",
+        )
+    if (backwards := np.flatnonzero(times[1:] < times[:-1])).size:
+        yield Caveat(
+            "times_out_of_order",
+            f"Time runs backwards after frame {backwards[0] + 1}. Check the order of the files "
+            "and the camera's clock.",
+        )
 
 
 def _elapsed(seconds: Any) -> NDArray:

@@ -1,7 +1,7 @@
 """From a frame's stored numbers to °C, undoing a stored correction before applying another."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError
 from irkit.io.binary import KELVIN
+from irkit.io.blackbody import blackbody_curve
 from irkit.io.recording import Calibration
+from irkit.io.request import Request
 from irkit.radiometry import (
     BandCurve,
     Curve,
@@ -21,40 +23,30 @@ from irkit.radiometry import (
 )
 
 _TO_CELSIUS = {"degC": (1.0, 0.0), "K": (1.0, -KELVIN), "degF": (5 / 9, -160 / 9)}
-_SPELLINGS = {
-    **dict.fromkeys(("c", "celsius"), "degC"),
-    **dict.fromkeys(("k", "kelvin"), "K"),
-    **dict.fromkeys(("f", "fahrenheit"), "degF"),
-}
-# What a layer needs besides itself, and what is taken if neither file nor user says.
-_NEEDS = {
+# For each layer of the correction: the value at which it does nothing, and what it needs
+# otherwise, with the value taken if neither the file nor the user gives one.
+_LAYERS = {
     "emissivity": (1.0, {"temp_reflected": 20.0}),
     "distance_m": (0.0, {"temp_air": 20.0, "humidity_pct": 50.0}),
     "window_transmission": (1.0, {"temp_window": 20.0}),
 }
 _TABLE_BLOCK = 1024
-
-
-@dataclass(frozen=True)
-class Request:
-    """The options of `read` that bear on the numbers."""
-
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    scale: float | None = None
-    unit: str | None = None
-    quantity: str | None = None
-    band_um: tuple[float, float] | None = None
-    blackbody: Curve | None = None
+_NO_CALIBRATION = (
+    "It holds the sensor's counts (digital levels) and no calibration. Ask for the counts "
+    "(counts=True, --counts), or give a table of blackbody temperatures and their counts "
+    "(blackbody=, --blackbody)."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
-    """A function from stored numbers to °C, with the facts that describe its result.
+    """A function from stored numbers to float32 °C, with the facts that describe its result.
 
     Attributes
     ----------
     old, new : Optics, optional
-        The correction that the numbers hold and the one wanted; neither if nothing changes.
+        The correction that the numbers hold, and the one wanted. Counts hold none, and both are
+        None where temperatures stay as they are.
     """
 
     calibration: Calibration
@@ -66,30 +58,34 @@ class Conversion:
     warnings: tuple[Caveat, ...] = ()
 
     def __call__(self, numbers: NDArray) -> NDArray:
-        stored = self.calibration
+        floor = self.calibration.floor
         with np.errstate(all="ignore"):
-            values = numbers.astype(float)
-            if stored.levels is not None:
-                knots = 256 * np.arange(len(stored.levels))
-                values = np.interp(values, knots, stored.levels)
-            elif stored.scale is not None:
-                values = values * stored.scale + stored.offset
-            if stored.unit != "counts":
-                gain, shift = _TO_CELSIUS[stored.unit or "degC"]
-                values = values * gain + shift
+            values = self._in_stored_terms(numbers)
             if self.curve and self.new and self.old:
                 values = recorrect(values, self.curve, self.old, self.new)
             elif self.curve and self.new:
                 values = surface_temperature(values, self.curve, self.new)
             result = values.astype(np.float32)
-            result[~np.isfinite(result) | (values <= -KELVIN)] = np.nan
-        return result if stored.floor is None else np.maximum(result, np.float32(stored.floor))
+            result[np.isinf(result) | (result <= np.float32(-KELVIN))] = np.nan
+        return result if floor is None else np.maximum(result, np.float32(floor))
 
     def table(self, numbers: NDArray) -> NDArray | None:
         """Return the °C of each 16-bit count in `numbers`, or None if a table cannot serve."""
-        if numbers.dtype != np.uint16 or np.ndim(self.settings.get("emissivity")):
+        if numbers.dtype != np.uint16 or np.ndim(self.settings.get("emissivity", 1)):
             return None
         return _table(self, int(numbers.min()) // _TABLE_BLOCK, int(numbers.max()) // _TABLE_BLOCK)
+
+    def _in_stored_terms(self, numbers: NDArray) -> NDArray:
+        """Return counts, or °C as the file's writer corrected them."""
+        stored = self.calibration
+        if stored.levels is not None:
+            numbers = np.interp(numbers, 256 * np.arange(len(stored.levels)), stored.levels)
+        elif stored.scale is not None:
+            numbers = numbers.astype(float) * stored.scale + stored.offset
+        if stored.unit in ("counts", "degC", None):
+            return numbers
+        gain, shift = _TO_CELSIUS[stored.unit]
+        return numbers.astype(float) * gain + shift
 
 
 @lru_cache(maxsize=32)
@@ -101,92 +97,85 @@ def _table(conversion: Conversion, first_block: int, last_block: int) -> NDArray
     return table
 
 
-def unit_name(spelling: str) -> str:
-    """Return "degC", "K" or "degF" for any usual way of writing them."""
-    plain = str(spelling).casefold().replace("°", "").replace("deg", "").strip(" _")
-    if plain not in _SPELLINGS:
-        raise DataError(f'unit must be "degC", "K" or "degF", not "{spelling}".')
-    return _SPELLINGS[plain]
-
-
 def plan(stored: Calibration, request: Request) -> Conversion:
     """Return the conversion that gives what `request` asks of numbers that mean `stored`."""
-    stored = _rescaled(stored, request)
+    stored = _recalibrated(stored, request)
     before, given = stored.settings.stated(), dict(request.settings)
-    quantity = stored.quantity or request.quantity
-    curve = stored.curve
-    if curve is None and request.band_um is not None:
-        curve = BandCurve(request.band_um)
-
-    if stored.unit != "counts" and quantity == "surface" and "emissivity" not in before:
-        ignored = Caveat(
-            "already_corrected",
-            "These are surface temperatures, and the correction that made them is not stored, so "
-            f"it cannot be changed; {', '.join(given)} had no effect. Read the camera's own file.",
-        )
-        return Conversion(stored, "surface", before, curve, warnings=(ignored,) if given else ())
-
-    if request.quantity == "apparent":
+    curve = stored.curve or request.band
+    corrected = stored.unit != "counts"
+    if corrected and "emissivity" not in before:
+        if (stored.quantity or request.quantity) == "surface":
+            return _left_alone(stored, request, curve)
+    elif request.quantity == "apparent":
         given.setdefault("emissivity", 1.0)
+
     settings = before | given
-    grey = not np.all(settings.get("emissivity", 1.0) == 1)
-    said = request.quantity if "emissivity" in given else request.quantity or stored.quantity
-    quantity = "surface" if grey or said == "surface" else "apparent"
-    changed = {name for name in given if not np.array_equal(given[name], before.get(name, np.nan))}
-    if stored.unit != "counts" and not (changed and _corrects(before) | _corrects(settings)):
+    named = request.quantity or (None if "emissivity" in given else stored.quantity)
+    quantity = "surface" if "emissivity" in _active(settings) else named or "apparent"
+    changed = any(not np.array_equal(given[name], before.get(name, np.nan)) for name in given)
+    if corrected and not (changed and (_active(before) or _active(settings))):
         return Conversion(stored, quantity, settings, curve)
 
-    warnings = []
-    assumed = _missing(settings)
-    if assumed and changed:
-        listed = " and ".join(f"{name} = {value:g}" for name, value in assumed.items())
-        warnings.append(Caveat("assumed_setting", f"{listed} was assumed; give it if you know it."))
-    settings |= assumed
-    old = None if stored.unit == "counts" else _optics(before | _missing(before), stored)
-    new = _optics(settings, stored)
-    return Conversion(stored, quantity, settings, curve or BandCurve(), old, new, tuple(warnings))
+    # What a layer lacks hardly matters as long as it is taken off and put back unchanged.
+    touched = [layer for layer, (_, needs) in _LAYERS.items() if given.keys() & {layer, *needs}]
+    assumed = _missing(settings, touched) | (_missing(before, touched) if corrected else {})
+    warnings = tuple(
+        Caveat("assumed_setting", f"It stores no {name}, so {value:g} was assumed in its place.")
+        for name, value in assumed.items()
+    )
+    old, new = _optics(before, stored) if corrected else None, _optics(settings, stored)
+    return Conversion(
+        stored, quantity, assumed | settings, curve or BandCurve(), old, new, warnings
+    )
 
 
-def _rescaled(stored: Calibration, request: Request) -> Calibration:
+def _left_alone(stored: Calibration, request: Request, curve: Curve | None) -> Conversion:
+    """Return the conversion of surface temperatures whose correction is not known."""
+    asked = [*request.settings, *(["quantity"] if request.quantity == "apparent" else [])]
+    ignored = Caveat(
+        "already_corrected",
+        "These are surface temperatures, and the correction that made them is not stored, so "
+        f"{', '.join(asked)} had no effect. To change it, read the camera's own file.",
+    )
+    settings = stored.settings.stated()
+    return Conversion(stored, "surface", settings, curve, warnings=(ignored,) if asked else ())
+
+
+def _recalibrated(stored: Calibration, request: Request) -> Calibration:
     """Put the user's scale, unit or blackbody table in place of the file's."""
-    if request.blackbody is not None:
+    if (points := request.blackbody) is not None:
         if stored.unit not in ("counts", None):
             raise DataError("It holds temperatures, and a blackbody table is for counts.")
-        return replace(stored, unit="counts", curve=request.blackbody, floor=None)
+        curve = blackbody_curve(points, request.band or BandCurve(), stored.temp_housing)
+        span = (float(points[:, 0].min()), float(points[:, 0].max()))
+        return replace(stored, unit="counts", curve=curve, floor=None, span=span)
     if request.scale is None and request.unit is None:
         if stored.unit == "counts" and stored.curve is None:
-            raise DataError(
-                "It holds the sensor's counts (digital levels) and no calibration. Ask for the "
-                "counts (counts=True, --counts), or give a table of blackbody temperatures and "
-                "their counts (blackbody=, --blackbody)."
-            )
+            raise DataError(stored.advice or _NO_CALIBRATION)
         return stored
     if stored.levels is not None or (stored.unit == "counts" and stored.curve is not None):
         raise DataError("It has its own calibration; scale and unit are only for plain numbers.")
+    if stored.unit == "counts" and (request.scale is None or request.unit is None):
+        raise DataError(stored.advice or _NO_CALIBRATION)
     if request.scale is not None:
         stored = replace(stored, scale=request.scale, offset=0.0)
-    return replace(stored, unit=request.unit or (None if stored.unit == "counts" else stored.unit))
+    return replace(stored, unit=request.unit or stored.unit)
 
 
-def _layers(settings: Mapping[str, Any]) -> list[str]:
-    """Return the settings that make the correction do something."""
-    return [
-        name for name, (idle, _) in _NEEDS.items() if not np.all(settings.get(name, idle) == idle)
-    ]
+def _active(settings: Mapping[str, Any]) -> list[str]:
+    """Return the layers that change the temperatures."""
+    return [name for name, (idle, _) in _LAYERS.items() if np.any(settings.get(name, idle) != idle)]
 
 
-def _corrects(settings: Mapping[str, Any]) -> bool:
-    return bool(_layers(settings))
-
-
-def _missing(settings: Mapping[str, Any]) -> dict[str, float]:
-    needed = (item for layer in _layers(settings) for item in _NEEDS[layer][1].items())
-    return {name: default for name, default in needed if name not in settings}
+def _missing(settings: Mapping[str, Any], layers: list[str]) -> dict[str, float]:
+    """Return the assumed value of each setting that the active ones of `layers` lack."""
+    needs = [_LAYERS[layer][1] for layer in _active(settings) if layer in layers]
+    return {name: value for need in needs for name, value in need.items() if name not in settings}
 
 
 def _optics(settings: Mapping[str, Any], stored: Calibration) -> Optics:
-    layers = dict(settings)
-    distance_m, humidity_pct = layers.pop("distance_m", 0.0), layers.pop("humidity_pct", 50.0)
+    layers = {**_missing(settings, list(_LAYERS)), **settings}
+    distance_m, humidity_pct = layers.pop("distance_m", 0.0), layers.pop("humidity_pct", 0.0)
     if distance_m:
         layers["transmission"] = air_transmission(
             distance_m, layers["temp_air"], humidity_pct, stored.atmosphere

@@ -1,4 +1,4 @@
-"""The most that a file may claim. Each is above anything real, and checked before memory is taken."""
+"""The most that a file may claim. Each is above anything real, and is checked before reading."""
 
 from pathlib import Path
 from zipfile import ZipFile

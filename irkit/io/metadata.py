@@ -17,13 +17,16 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _SETTINGS = [field.name for field in fields(Settings)]
-_DETAILS = ["lens", "field_of_view_deg", "utc_offset_minutes", "pixel_m", "temp_housing"]
-_KEPT = ["units", "quantity", "model", "curve", "atmosphere", "warnings", *_SETTINGS, *_DETAILS]
+_DETAILS = ["lens", "field_of_view_deg", "utc_offset_minutes", "pixel_m"]
+_KEPT = ["units", "quantity", "model", "curve", "atmosphere", *_SETTINGS, *_DETAILS]
+# Other warnings are found again when the file is read.
+_LASTING = ["assumed_setting", "assumed_unit", "clipped", "out_of_range", "truncated", "unverified"]
 
 
 def describe(array: "xr.DataArray") -> dict[str, Any]:
     """Return the JSON-able description of an array that `recording` understands."""
     stored = {name: array.attrs[name] for name in _KEPT if name in array.attrs}
+    stored["warnings"] = [w for w in array.attrs.get("warnings", ()) if w["code"] in _LASTING]
     for name in _SETTINGS:
         if name in array.coords and array[name].ndim <= 1:  # it differs from frame to frame
             stored[name] = array[name].values.tolist()
@@ -89,6 +92,6 @@ def _settings(stored: Mapping[str, Any], index: int) -> Settings:
 
 
 def _time(stored: str | float | None) -> datetime | float | None:
-    if stored in (None, "NaT"):
+    if stored is None or stored == "NaT":
         return None
-    return datetime.fromisoformat(stored) if isinstance(stored, str) else float(stored)  # type: ignore[arg-type]
+    return datetime.fromisoformat(stored) if isinstance(stored, str) else float(stored)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError
-from irkit.io.conversion import Request
 from irkit.io.recording import Calibration
+from irkit.io.request import Request
 
 _USUAL = {
     "emissivity": (0.3, 1.0 + 1e-6, "an emissivity of {:g}"),
@@ -26,32 +26,31 @@ _COLDEST_HOT_SPOT = -70.0
 _BEYOND_ANY_CAMERA = 3000.0
 
 
-def settle_unit(
-    stored: Calibration, request: Request, numbers: NDArray
-) -> tuple[Request, list[Caveat]]:
-    """Decide the unit of plain numbers where nobody states it, or refuse to guess."""
-    if request.blackbody or (stored.unit and stored.unit != "counts"):
-        return request, []
-    if stored.unit == "counts" and (stored.curve or request.scale is request.unit is None):
-        return request, []
-    if request.unit:
-        return request, []
-    if numbers.dtype.kind != "f" and request.scale is None:
+def settle_unit(request: Request, numbers: NDArray) -> tuple[Request, list[Caveat]]:
+    """Decide the unit of plain numbers that neither the file nor the user gave one."""
+    if request.scale is not None:
+        typical = _typical(numbers) * request.scale
+        if _KELVIN_LIKE[0] < typical < _KELVIN_LIKE[1]:
+            message = f"Scaled, its numbers are near {typical:.0f}, and were taken for kelvin."
+            return replace(request, unit="K"), [Caveat("assumed_unit", message)]
+    check_celsius(numbers, request.scale)
+    return request, []
+
+
+def check_celsius(numbers: NDArray, scale: float | None) -> None:
+    """Refuse to take plain numbers for °C if they look like something else."""
+    if numbers.dtype.kind != "f" and scale is None:
         raise DataError(
             f"It holds whole numbers ({numbers.min()} to {numbers.max()}) and does not say what "
             'they mean. Give scale and unit, such as scale=0.04, unit="K" (--scale 0.04 --unit K), '
             "or ask for the counts (counts=True, --counts)."
         )
-    typical = _typical(numbers) * (request.scale or 1.0)
-    if not typical > _KELVIN_LIKE[0]:
-        return request, []
-    if request.scale is not None and typical < _KELVIN_LIKE[1]:
-        message = f"Scaled, the numbers are near {typical:.0f}, and were taken for kelvin."
-        return replace(request, unit="K"), [Caveat("assumed_unit", message)]
-    raise DataError(
-        f"Its numbers are near {typical:.0f}, more like kelvin or counts than °C. Give the unit "
-        '(unit="K" or "degC", --unit) and any scale, or ask for the counts (counts=True, --counts).'
-    )
+    if (typical := _typical(numbers) * (scale or 1.0)) > _KELVIN_LIKE[0]:
+        raise DataError(
+            f"Its numbers are near {typical:.0f}, more like kelvin or counts than °C. Give the "
+            'unit (unit="K" or "degC", --unit) and any scale, or ask for the counts (counts=True, '
+            "--counts)."
+        )
 
 
 def check_settings(stored: Mapping[str, Any], overridden: Mapping[str, Any]) -> Iterator[Caveat]:
@@ -59,26 +58,28 @@ def check_settings(stored: Mapping[str, Any], overridden: Mapping[str, Any]) -> 
     for name, value in stored.items():
         low, high, phrase = _USUAL[name]
         if name not in overridden and not low <= value <= high:
+            if not np.isfinite(value):
+                raise DataError(f"Its stored {name} is damaged. Give {name} yourself.")
             yield Caveat(
                 "implausible_setting",
-                f"The file stores {phrase.format(value)}, which is implausible for a building. "
+                f"It stores {phrase.format(value)}, which is implausible for a building. "
                 f"If it is wrong, so are the temperatures: give {name} yourself.",
             )
 
 
-def check_picture(image: NDArray, floor: float | None) -> Iterator[Caveat]:
-    """Warn of temperatures that no building has, and of pixels that have none."""
+def check_picture(image: NDArray, numbers: NDArray, stored: Calibration) -> Iterator[Caveat]:
+    """Warn of temperatures that no building has, and of `numbers` that gave none."""
     coldest, hottest = image.min(), image.max()
     if np.isnan(coldest):
-        unknown = np.count_nonzero(np.isnan(image))
-        if unknown == image.size:
+        unknown = np.isnan(image)
+        if impossible := np.count_nonzero(unknown & ~np.isnan(numbers)):
             yield Caveat(
-                "no_temperatures",
-                "No pixel has a possible temperature. Check the emissivity, the reflected "
-                "temperature and the calibration.",
+                "impossible_pixels",
+                f"{impossible:,} of its {image.size:,} pixels have no possible temperature and "
+                "are NaN. If they are many, check the emissivity and the reflected temperature.",
             )
+        if unknown.all():
             return
-        yield Caveat("unknown_pixels", f"{unknown:,} pixels have no temperature and are NaN.")
         coldest, hottest = np.nanmin(image), np.nanmax(image)
     if coldest > _BEYOND_ANY_CAMERA:
         raise DataError(
@@ -91,14 +92,22 @@ def check_picture(image: NDArray, floor: float | None) -> Iterator[Caveat]:
             f"The whole picture lies between {coldest:.0f} and {hottest:.0f} °C. Unless the scene "
             "really does, the camera is uncalibrated, or the scale or unit is wrong.",
         )
-    if floor is not None and coldest <= np.float32(floor):
+    if (floor := stored.floor) is not None and coldest <= np.float32(floor):
         yield Caveat(
             "clipped",
             f"{np.count_nonzero(image == coldest):,} pixels are colder than the camera can measure "
             f"(open sky does this) and read {floor:.0f} °C, as in the maker's software.",
         )
+    low, high = stored.span or (-np.inf, np.inf)
+    if coldest < low or hottest > high:
+        yield Caveat(
+            "out_of_range",
+            f"{np.count_nonzero((image < low) | (image > high)):,} pixels lie outside the "
+            f"calibrated range of {low:.0f} to {high:.0f} °C, and are less certain.",
+        )
 
 
 def _typical(numbers: NDArray) -> float:
-    finite = numbers[np.isfinite(numbers)]
-    return float(np.median(finite[:: max(finite.size // 4096, 1)])) if finite.size else np.nan
+    sample = numbers.ravel()[:: numbers.size // 4096 + 1]
+    finite = sample[np.isfinite(sample)]
+    return float(np.median(finite)) if finite.size else np.nan

@@ -1,10 +1,8 @@
 """`read`: thermograms in any format, as one labelled array."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +10,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from irkit.core import Caveat, DataError, FileError, IrkitWarning, report_progress
+from irkit.core import Caveat, DataError, FileError, IrkitWarning
 from irkit.io.clock import frame_times
-from irkit.io.conversion import Conversion, Request, plan, unit_name
+from irkit.io.conversion import Conversion, plan
 from irkit.io.formats import open_recording
 from irkit.io.plausibility import check_picture, check_settings, settle_unit
-from irkit.io.recording import Calibration, NotThermogramError, Recording, read_frame, reading
-from irkit.io.sources import PathLike, Source, entries, find_files, is_single
+from irkit.io.recording import Calibration, Frame, Recording, naming, read_frame, reading
+from irkit.io.request import Request, checked_request
+from irkit.io.sources import PathLike, Source, open_all
 
 
 def read(
@@ -36,67 +35,212 @@ def read(
     unit: str | None = None,
     quantity: str | None = None,
     band_um: tuple[float, float] | None = None,
-    blackbody: Any = None,
+    blackbody: PathLike | ArrayLike | None = None,
     times: Any = None,
     time_shift_s: float = 0.0,
     order: str | None = None,
 ) -> xr.DataArray:
-    """Read thermograms."""
-    given = dict(
-        emissivity=emissivity,
-        temp_reflected=temp_reflected,
-        distance_m=distance_m,
-        temp_air=temp_air,
-        humidity_pct=humidity_pct,
-        window_transmission=window_transmission,
-        temp_window=temp_window,
-    )
-    given = {
-        k: (np.asarray(v, float) if np.ndim(v) else float(v))
-        for k, v in given.items()
-        if v is not None
+    """Read thermograms as the maker's software shows them, or with other settings.
+
+    A setting that you give replaces the stored one: the stored correction is undone first, so
+    nothing is corrected twice.
+
+    Parameters
+    ----------
+    source : path, pattern, folder, or a list of them
+        Each file's format is told by its content. Photos and logs in a folder are passed over.
+    counts : bool
+        Give the sensor's counts as they are stored, instead of temperatures.
+    emissivity : float or [row, column] map, optional
+        1 gives apparent temperatures. [-]
+    temp_reflected, temp_air, temp_window : float, optional
+        Of the reflected surroundings, the air, and a window before the lens. [°C]
+    distance_m, humidity_pct, window_transmission : float, optional
+        A distance of 0 leaves out the air. [m], [%], [-]
+    scale, unit : optional
+        For plain numbers: number × `scale` is in `unit`, which is "degC", "K" or "degF".
+    quantity : {"apparent", "surface"}, optional
+        What plain numbers are; apparent by default. From a file that stores its correction,
+        "apparent" is the same as ``emissivity=1``.
+    band_um : (float, float), optional
+        The camera's band, for correcting a file that has no curve; 7.5 to 14 by default. [µm]
+    blackbody : path or array_like, optional
+        For counts without a calibration: rows of (°C, counts) or (°C, counts, housing °C).
+    times : path or array_like, optional
+        A date and time, or elapsed seconds, for each frame; or a file that lists them.
+    time_shift_s : float
+        Added to every time, for a clock that was wrong or in another zone. [s]
+    order : {"name", "time"}, optional
+        By default a list keeps its order, and a folder or pattern is sorted by capture time if
+        all its files store one and `times` is not given, else by name (IR_2 before IR_10).
+
+    Returns
+    -------
+    xarray.DataArray
+        float32 °C, NaN where unknown: (y, x) for one picture, else a lazy (time, y, x). ``time``
+        is the local clock, or elapsed time, or absent. ``attrs`` hold ``units``, ``quantity``,
+        ``format``, ``model``, ``files``, the settings, the ``curve`` and the ``warnings``, which
+        are also issued as IrkitWarning. Settings that vary are coordinates along ``time`` too.
+
+    Examples
+    --------
+    >>> wall = read("IR_0042.jpg", emissivity=0.93, temp_reflected=19.5)  # doctest: +SKIP
+    >>> night = read("night/*.tif", scale=0.01, unit="K", times="times.csv")  # doctest: +SKIP
+    """
+    settings = {
+        "emissivity": emissivity,
+        "temp_reflected": temp_reflected,
+        "distance_m": distance_m,
+        "temp_air": temp_air,
+        "humidity_pct": humidity_pct,
+        "window_transmission": window_transmission,
+        "temp_window": temp_window,
     }
-    request = Request(given, scale, unit and unit_name(unit), quantity, band_um and tuple(band_um))
-    recordings = [open_recording(f) for f in find_files(source)]
+    request = checked_request(settings, scale, unit, quantity, band_um, blackbody)
+    recordings, caveats = open_all(source, order or (None if times is None else "name"))
     first = recordings[0]
-    frames = [(r.path, f) for r in recordings for f in r.frames]
+    frames = [(each.path, frame) for each in recordings for frame in each.frames]
     numbers = read_frame(first.path, first.frames[0], first.shape)
-    caveats = [c for r in recordings for c in r.warnings]
-    request, found = (
-        settle_unit(first.frames[0].calibration, request, numbers) if not counts else (request, [])
-    )
-    plans = {c: None if counts else plan(c, request) for c in {f.calibration for _, f in frames}}
-    conversion = plans[first.frames[0].calibration]
-    stamps, _ = frame_times([f.time for _, f in frames], times, time_shift_s)
-    attrs = {
-        "units": "counts" if counts else "degC",
-        "quantity": "counts" if counts else conversion.quantity,
-        "format": first.format,
-        "model": first.model,
-        "files": [str(r.path) for r in recordings],
-        "warnings": [asdict(c) for c in caveats],
-    }
-    if conversion:
-        attrs |= conversion.settings
-        if conversion.curve:
-            attrs["curve"] = conversion.curve.to_dict()
-    if len(frames) == 1:
-        return xr.DataArray(
-            conversion(numbers) if conversion else numbers,
-            dims=("y", "x"),
-            attrs=attrs,
-            coords={} if stamps is None else {"time": stamps[0]},
-        )
+    caveats += [caveat for each in recordings for caveat in each.warnings]
+
+    with naming(first.path):
+        stamps, found = frame_times([frame.time for _, frame in frames], times, time_shift_s)
+    caveats += _about(first.path, found)
+    conversions: Sequence[Conversion | None]
+    if counts:
+        conversions = [None] * len(frames)
+        image = _as_counts(first, numbers)
+    else:
+        conversions = planned = _plan_all(frames, request, first.shape, caveats)
+        table = planned[0].table(numbers)
+        image = planned[0](numbers) if table is None else table.take(numbers)
+        with naming(first.path):
+            caveats += _about(first.path, check_picture(image, numbers, planned[0].calibration))
+
+    used = [
+        conversion.settings
+        if conversion
+        else frame.calibration.settings.stated() | dict(request.settings)
+        for (_, frame), conversion in zip(frames, conversions, strict=True)
+    ]
+    coords = _varying(used, caveats) | ({} if stamps is None else {"time": stamps})
+    attrs = _attrs(recordings, conversions, used[0], caveats)
+    for caveat in attrs["warnings"]:
+        warnings.warn(caveat["message"], IrkitWarning, stacklevel=2)
+    if len(frames) == 1 and not first.sequence:
+        return _picture(image, coords, attrs)
+
     from irkit.io.stack import lazy_stack
 
-    data = lazy_stack(
-        [(p, f, plans[f.calibration]) for p, f in frames],
-        first.shape,
-        numbers.dtype if counts else np.dtype("f4"),
-    )
-    return xr.DataArray(
-        data,
-        dims=("time", "y", "x"),
-        attrs=attrs,
-        coords={} if stamps is None else {"time": stamps},
-    )
+    steps = [(*frame, conversion) for frame, conversion in zip(frames, conversions, strict=True)]
+    stack = xr.Variable(("time", "y", "x"), lazy_stack(steps, first.shape, image.dtype))
+    return xr.DataArray(stack, {name: ("time", v) for name, v in coords.items()}, attrs=attrs)
+
+
+def read_photo(path: PathLike) -> NDArray[np.uint8]:
+    """Return the visible-light photo inside a camera's file, as [row, column, RGB].
+
+    The photo has a lens of its own, so it is not aligned with the thermogram.
+    """
+    recording = open_recording(Path(path))
+    if recording.photo is None:
+        raise FileError(f"{path}: holds no photo. Many cameras save it as a file of its own.")
+    from irkit.io.jpeg import decode_photo
+
+    with reading(recording.path):
+        return decode_photo(recording.path, recording.photo())
+
+
+def _as_counts(recording: Recording, numbers: NDArray) -> NDArray:
+    if numbers.dtype.kind == "f" and recording.frames[0].calibration.unit not in ("counts", None):
+        raise DataError(
+            f"{recording.path}: holds temperatures, not counts. Read the camera's own file."
+        )
+    return numbers.copy()
+
+
+def _plan_all(
+    frames: Sequence[tuple[Path, Frame]],
+    request: Request,
+    shape: tuple[int, int],
+    caveats: list[Caveat],
+) -> list[Conversion]:
+    """Return each frame's conversion, shared among like frames, and add to `caveats`."""
+    if (size := np.shape(request.settings.get("emissivity", 1))) not in ((), shape):
+        raise DataError(f"{frames[0][0]}: has the shape {shape}, but the emissivity map {size}.")
+    plans: dict[Calibration, Conversion] = {}
+    first_seen: dict[Caveat, Path] = {}
+    conversions = []
+    for path, frame in frames:
+        if (conversion := plans.get(stored := frame.calibration)) is None:
+            plain = stored.unit is None and request.unit is None and request.blackbody is None
+            numbers = read_frame(path, frame, shape) if plain else None
+            with naming(path):
+                settled, found = (request, []) if numbers is None else settle_unit(request, numbers)
+                found += check_settings(stored.settings.stated(), request.settings)
+                conversion = plans[stored] = plan(stored, settled)
+            for caveat in (*found, *conversion.warnings):
+                first_seen.setdefault(caveat, path)
+        conversions.append(conversion)
+    caveats += [named for caveat, path in first_seen.items() for named in _about(path, [caveat])]
+    return conversions
+
+
+def _about(path: Path, caveats: Any) -> list[Caveat]:
+    return [Caveat(caveat.code, f"{path.name}: {caveat.message}") for caveat in caveats]
+
+
+def _varying(used: Sequence[Mapping[str, Any]], caveats: list[Caveat]) -> dict[str, NDArray]:
+    """Return each frame's value of the settings that differ among frames, and add to `caveats`."""
+    names = dict.fromkeys(name for each in used for name in each)
+    numeric = [name for name in names if not np.ndim(used[0].get(name, 0))]
+    varying = {
+        name: np.array([each.get(name, np.nan) for each in used])
+        for name in numeric
+        if any(each.get(name) != used[0].get(name) for each in used)
+    }
+    if varying:
+        caveats.append(
+            Caveat(
+                "settings_vary",
+                f"The frames store different values of {', '.join(varying)}, and each keeps its "
+                "own. To compare them, give one value for all.",
+            )
+        )
+    return varying
+
+
+def _attrs(
+    recordings: Sequence[Recording],
+    conversions: Sequence[Conversion | None],
+    settings: Mapping[str, Any],
+    caveats: Sequence[Caveat],
+) -> dict[str, Any]:
+    first, conversion = recordings[0], conversions[0]
+    stored = first.frames[0].calibration
+    curve = conversion.curve if conversion else stored.curve
+    quantities = {each.quantity if each else "counts" for each in conversions}
+    optional = {
+        "curve": curve and curve.to_dict(),
+        "atmosphere": stored.atmosphere and dict(vars(stored.atmosphere)),
+        "temp_housing": stored.temp_housing,
+    }
+    return {
+        "units": "degC" if conversion else "counts",
+        "quantity": "surface" if "surface" in quantities else quantities.pop(),
+        "format": first.format,
+        "model": first.model,
+        **first.details,
+        **{name: "map" if np.ndim(value) else value for name, value in settings.items()},
+        **{name: value for name, value in optional.items() if value is not None},
+        "has_photo": first.photo is not None,
+        "files": [str(recording.path) for recording in recordings],
+        "warnings": [asdict(caveat) for caveat in dict.fromkeys(caveats)],
+    }
+
+
+def _picture(image: NDArray, coords: Mapping[str, NDArray], attrs: dict[str, Any]) -> xr.DataArray:
+    """Label one frame. xarray's checked constructor would import Dask, which takes a second."""
+    scalars = {name: xr.Variable((), v.reshape(()), fastpath=True) for name, v in coords.items()}
+    pixels = xr.Variable(("y", "x"), image, attrs, fastpath=True)
+    return xr.DataArray(pixels, scalars, indexes={}, fastpath=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from irkit.core import Caveat, FileError, IrkitError
+from irkit.core import Caveat, DataError, FileError
 from irkit.radiometry import Atmosphere, Curve
 
 
@@ -49,6 +49,12 @@ class Calibration:
         Where the file says so. Otherwise the emissivity in `settings` tells.
     floor : float, optional
         The maker's software raises colder pixels to this. [°C]
+    span : (float, float), optional
+        Pixels outside this calibrated range get a warning. [°C]
+    temp_housing : float, optional
+        Of the camera, on which a blackbody table depends. [°C]
+    advice : str, optional
+        For counts that have no curve: how the user can get temperatures.
     """
 
     unit: str | None = None
@@ -60,6 +66,9 @@ class Calibration:
     curve: Curve | None = None
     atmosphere: Atmosphere | None = None
     floor: float | None = None
+    span: tuple[float, float] | None = None
+    temp_housing: float | None = None
+    advice: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,11 +139,20 @@ def cut_off(path: Path, whole_frames: int) -> Caveat:
 
 
 @contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before the message of a DataError."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from error
+
+
+@contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Turn whatever goes wrong in parsing or decoding `path` into a FileError that names it."""
     try:
         yield
-    except IrkitError:
+    except FileError:
         raise
     except (FileNotFoundError, PermissionError) as error:
         raise FileError(

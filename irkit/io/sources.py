@@ -1,12 +1,19 @@
-"""From what a user names (paths, patterns, folders) to files."""
+"""From what a user names (paths, patterns, folders) to files, and their indexes."""
+
+# Unlike pathlib, os.path never raises on an odd pattern, and glob passes over hidden files.
+# ruff: noqa: PTH111, PTH112, PTH113, PTH207
 
 import glob
 import os
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
-from irkit.core import FileError
+from irkit.core import Caveat, DataError, FileError, report_progress
+from irkit.io.formats import open_recording
+from irkit.io.recording import NotThermogramError, Recording
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Iterable[PathLike]
@@ -28,40 +35,74 @@ def find_files(source: Source) -> list[Path]:
         natural order, IR_2 before IR_10; a folder only those with a thermogram's extension.
         A Zarr store counts as a file.
     """
-    files = [file for entry in entries(source) for file in _expand(entry)]
-    if not files:
-        raise FileError("The list of thermograms is empty. Name at least one file.")
-    return files
+    return [file for entry in _entries(source) for file in _expand(entry)]
 
 
-def entries(source: Source) -> list[Path]:
-    """Return the one or more things that `source` names, as paths."""
-    named = [source] if isinstance(source, str | os.PathLike) else source
-    return [Path(os.path.expanduser(entry)) for entry in named]  # noqa: PTH111 (never raises)
+def open_all(source: Source, order: str | None) -> tuple[list[Recording], list[Caveat]]:
+    """Return the index of each thermogram in `source`, in order, and what was passed over."""
+    if order not in (None, "name", "time"):
+        raise DataError(f'order must be "name" or "time", not "{order}".')
+    named = _entries(source)
+    recordings: list[Recording] = []
+    caveats: list[Caveat] = []
+    for entry in named:
+        found = [open_recording(entry)] if _is_single(entry) else _open_found(entry, caveats)
+        recordings += sorted(found, key=_start) if order is None and _timed(found) else found
+    if order == "time":
+        if not _timed(recordings):
+            raise DataError(f'{named[0]}: not every file stores a time. Use order="name".')
+        recordings.sort(key=_start)
+    for other in recordings:
+        if other.shape != recordings[0].shape:
+            sizes = [f"{r.path} has {r.shape[1]} × {r.shape[0]}" for r in (recordings[0], other)]
+            raise FileError(
+                f"The frames of a stack must be of one size, but {' pixels and '.join(sizes)}. "
+                "Read them separately."
+            )
+    return recordings, caveats
 
 
-def is_single(path: Path) -> bool:
-    """Return whether `path` is one thermogram: a file or a Zarr store."""
-    return os.path.isfile(path) or os.path.isfile(path / "zarr.json")  # noqa: PTH113 (never raises)
+def _open_found(entry: Path, caveats: list[Caveat]) -> list[Recording]:
+    """Open what a folder or pattern holds, noting the photos and logs among it in `caveats`."""
+    files = _expand(entry)
+    found, others = [], {}
+    for done, file in enumerate(files):
+        report_progress("Opening files", done, len(files))
+        try:
+            found.append(open_recording(file))
+        except NotThermogramError as error:
+            others[file.name] = error
+    report_progress("Opening files", len(files), len(files))
+    if not found:
+        raise next(iter(others.values()))
+    if others:
+        names = ", ".join(list(others)[:5]) + (f" and {len(others) - 5} more" * (len(others) > 5))
+        caveats.append(Caveat("skipped_files", f"Passed over, as not thermograms: {names}."))
+    if len(formats := sorted({recording.format for recording in found})) > 1:
+        raise FileError(
+            f"{entry}: mixes formats ({', '.join(formats)}), perhaps pictures and their exports. "
+            f"Choose one with a pattern such as *{found[0].path.suffix}."
+        )
+    return found
 
 
-def natural_key(path: Path) -> list[list[str | int]]:
-    """Return a key that sorts the numbers in a path by value, and ignores letter case."""
-    return [
-        [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
-        for pieces in (re.split(r"(\d+)", part.casefold()) for part in path.parts)
-    ]
+def _start(recording: Recording) -> Any:
+    return recording.frames[0].time
+
+
+def _timed(recordings: list[Recording]) -> bool:
+    return all(isinstance(_start(recording), datetime) for recording in recordings)
 
 
 def _expand(entry: Path) -> list[Path]:
-    if is_single(entry):
+    if _is_single(entry):
         return [entry]
-    if os.path.isdir(entry):  # noqa: PTH112 (never raises)
+    if os.path.isdir(entry):
         found = [file for file in _matches(entry, "*") if _SUFFIXES.fullmatch(file.suffix)]
         problem = "holds no thermograms. Name the folder that has them, or use a pattern with **."
     elif re.search(r"[*?\[]", str(entry)):
         # Brackets are part of a name wherever that finds something, and a set of letters if not.
-        base = next(parent for parent in entry.parents if os.path.isdir(parent))  # noqa: PTH112
+        base = next(filter(os.path.isdir, entry.parents), entry.parent)
         pattern = str(entry.relative_to(base))
         found = _matches(base, pattern.replace("[", "[[]")) or _matches(base, pattern)
         problem = "no file matches. Check the folder and the pattern."
@@ -69,11 +110,31 @@ def _expand(entry: Path) -> list[Path]:
         found, problem = [], "there is no such file. Check the path."
     if not found:
         raise FileError(f"{entry}: {problem}")
-    return sorted(found, key=lambda file: (natural_key(file), file))
+    return sorted(found, key=lambda file: (_natural_key(file), file))
 
 
 def _matches(folder: Path, pattern: str) -> list[Path]:
     """Return the matching files, but not hidden ones, Office's lock files or a store's parts."""
-    names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 (skips dot files)
+    names = glob.glob(pattern, root_dir=folder, recursive=True)
     files = [folder / name for name in names if ".zarr" + os.sep not in name]
-    return [file for file in files if is_single(file) and not file.name.startswith("~$")]
+    return [file for file in files if _is_single(file) and not file.name.startswith("~$")]
+
+
+def _entries(source: Source) -> list[Path]:
+    named = [source] if isinstance(source, str | os.PathLike) else list(source)
+    if not named or "" in named:
+        raise FileError("No thermogram is named. Give a file, a folder or a pattern.")
+    return [Path(os.path.expanduser(entry)) for entry in named]
+
+
+def _is_single(path: Path) -> bool:
+    """Return whether `path` is one thermogram: a file or a Zarr store."""
+    return os.path.isfile(path) or os.path.isfile(path / "zarr.json")
+
+
+def _natural_key(path: Path) -> list[list[str | int]]:
+    """Return a key that sorts the numbers in a path by value, and ignores letter case."""
+    return [
+        [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
+        for pieces in (re.split(r"(\d+)", part.casefold()) for part in path.parts)
+    ]

@@ -9,9 +9,11 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
+from irkit.core import DataError
 from irkit.core.compiled import kernel
 from irkit.io.conversion import Conversion
-from irkit.io.recording import Frame, read_frame
+from irkit.io.plausibility import check_celsius
+from irkit.io.recording import Frame, naming, read_frame
 
 # Large enough to hide the cost of a task, small enough to scrub through in a viewer.
 _CHUNK_PIXELS = 2_000_000
@@ -39,8 +41,14 @@ def _read_chunk(steps: Sequence[Step], shape: tuple[int, int], dtype: np.dtype) 
     for out, (path, frame, conversion) in zip(chunk, steps, strict=True):
         numbers = read_frame(path, frame, shape)
         if conversion is None:
+            if not np.can_cast(numbers.dtype, dtype):
+                raise DataError(f"{path}: holds {numbers.dtype}, and the first file {dtype}.")
             out[...] = numbers
-        elif (table := conversion.table(numbers)) is None:
+            continue
+        if conversion.calibration.unit is None:
+            with naming(path):
+                check_celsius(numbers, conversion.calibration.scale)
+        if (table := conversion.table(numbers)) is None:
             out[...] = conversion(numbers)
         else:
             _look_up(table, numbers.ravel(), out.ravel())

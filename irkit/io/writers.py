@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from irkit.core import DataError, FileError, report_progress
 from irkit.io import metadata
 from irkit.io.atomic import staged
+from irkit.io.formats import zarr_store
 from irkit.io.sources import PathLike
 
 # Offsets in a classic TIFF have 32 bits; each frame's directory and time take some room too.
@@ -59,9 +60,10 @@ def write_zarr(path: PathLike, array: ArrayLike, *, units: str | None = None) ->
     those of :func:`write_tiff`. An older store is replaced; any other folder is left alone.
     """
     import zarr
+    from zarr.codecs import ZstdCodec
 
     target = Path(path)
-    if target.is_dir() and any(target.iterdir()) and not (target / "zarr.json").is_file():
+    if target.is_dir() and any(target.iterdir()) and not zarr_store.recognise(target, b""):
         raise FileError(f"{target}: is a folder with other files in it. Choose another name.")
     data, stored = _prepared(array, units)
     times = array.coords.get("time") if isinstance(array, xr.DataArray) else None
@@ -69,11 +71,12 @@ def write_zarr(path: PathLike, array: ArrayLike, *, units: str | None = None) ->
         coords = {} if times is None else {"time": times.variable}
         xr.Dataset(coords=coords).to_zarr(draft, consolidated=False, zarr_format=3)
         values = zarr.open_group(draft.absolute(), mode="a").create_array(
-            "values",
+            zarr_store.ARRAY,
             shape=data.shape,
             chunks=(1, *data.shape[-2:])[-data.ndim :],
             dtype="float32",
             fill_value=np.nan,
+            compressors=ZstdCodec(level=1, checksum=True),
             dimension_names=("time", "y", "x")[-data.ndim :],
             attributes={"units": stored.get("units", ""), "irkit": stored},
             config={"write_empty_chunks": True},  # so that a missing chunk means damage

@@ -26,14 +26,14 @@ def load(path: Path) -> Recording:
             raise damaged(path, "its directory of pictures is missing")
         first = tiff.pages.first
         shape = (int(first.imagelength), int(first.imagewidth))
-        if first.photometric not in (0, 1) or (
+        coloured = first.photometric not in (0, 1) or (
             first.samplesperpixel > 1 and first.bitspersample == 8
-        ):
-            if first.bitspersample <= 16 and first.planarconfig == 1:
-                raise NotThermogramError(
-                    f"{path}: is a colour picture, which holds no temperatures. "
-                    "Export a radiometric (float or 16-bit) TIFF."
-                )
+        )
+        if coloured and first.bitspersample <= 16 and first.planarconfig == 1:
+            raise NotThermogramError(
+                f"{path}: is a colour picture, which holds no temperatures. "
+                "Export a radiometric (float or 16-bit) TIFF."
+            )
         description = _description(first.description)
         stated = _stated_frames(tiff, description)
         check_shape(path, *shape, max(stated, first.samplesperpixel))

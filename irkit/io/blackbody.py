@@ -1,0 +1,80 @@
+"""A calibration from the user's table of blackbody temperatures and the counts that they gave."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import DataError
+from irkit.io.text import read_text
+from irkit.radiometry import BandCurve, TableCurve
+
+_SPAN = (-100.0, 1500.0)
+
+
+def blackbody_points(table: Any) -> NDArray:
+    """Return rows of (°C, counts) or (°C, counts, housing °C) from a file or an array."""
+    from_file = isinstance(table, str | os.PathLike)
+    rows = _rows(read_text(Path(table))) if from_file else table
+    with suppress(TypeError, ValueError):
+        points = np.array(rows, dtype=float)
+        if points.ndim == 2 and points.shape[1] in (2, 3) and np.isfinite(points).all():
+            inside = (points[:, 0] >= _SPAN[0]) & (points[:, 0] <= _SPAN[1])
+            if inside.all() and all(_rises(series) for series in _series(points).values()):
+                return points
+    raise DataError(
+        f"{table if from_file else 'blackbody'}: needs two or more rows of a temperature in °C "
+        "and its counts, both rising together. A third column may give the housing temperature."
+    )
+
+
+def blackbody_curve(points: NDArray, band: BandCurve, temp_housing: float | None) -> TableCurve:
+    """Return the curve through the points, at the camera's housing temperature.
+
+    A detector is linear in radiance, not in temperature, so the points are joined by straight
+    lines in the radiance of `band`, and continued so beyond the first and the last.
+    """
+    temperatures = np.arange(_SPAN[0], points[:, 0].max() + 200, 0.5)
+    curves = {
+        housing: _lines(band.signal(temperatures), band.signal(series[:, 0]), series[:, 1])
+        for housing, series in _series(points).items()
+    }
+    if len(curves) == 1:
+        (counts,) = curves.values()
+    elif temp_housing is None:
+        raise DataError("It stores no housing temperature; give a blackbody table for only one.")
+    else:
+        counts = _lines(temp_housing, np.array(list(curves)), np.array(list(curves.values())))
+    return TableCurve(tuple(temperatures), tuple(counts))
+
+
+def _rows(text: str) -> list[list[float]]:
+    """Return the lines that are all numbers, so that titles are passed over."""
+    rows = []
+    for line in text.splitlines():
+        cells = re.split(r"[;\t]" if re.search(r"[;\t]", line) else r"[,\s]+", line.strip())
+        with suppress(ValueError):
+            rows.append([float(cell.strip('" ').replace(",", ".")) for cell in cells if cell])
+    return [row for row in rows if row]
+
+
+def _series(points: NDArray) -> dict[float, NDArray]:
+    """Return the points of each housing temperature, coldest first."""
+    points = points[points[:, 0].argsort()]
+    housings = points[:, 2] if points.shape[1] == 3 else np.zeros(len(points))
+    return {housing: points[housings == housing, :2] for housing in np.unique(housings)}
+
+
+def _rises(series: NDArray) -> bool:
+    return len(series) > 1 and bool(np.all(np.diff(series, axis=0) > 0))
+
+
+def _lines(at: Any, knots: NDArray, values: NDArray) -> NDArray:
+    """Interpolate linearly, and extend the outermost lines."""
+    left = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)
+    share = (at - knots[left]) / (knots[left + 1] - knots[left])
+    return values[left] + share * (values[left + 1] - values[left])

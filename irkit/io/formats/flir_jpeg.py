@@ -1,0 +1,34 @@
+"""FLIR's radiometric JPEG: a container (see `fff`) cut into the picture's APP1 segments."""
+
+from pathlib import Path
+
+from irkit.core import Caveat
+from irkit.io import jpeg
+from irkit.io.formats import fff
+from irkit.io.recording import Recording
+
+RANK = 0  # before DJI, some of whose cameras are FLIR's
+
+
+def recognise(path: Path, head: bytes) -> bool:
+    return head.startswith(jpeg.START) and any(map(_is_flir, jpeg.segments(path)))
+
+
+def load(path: Path) -> Recording:
+    segments = jpeg.segments(path)
+    pieces = {segment.head[6]: segment for segment in segments if _is_flir(segment)}
+    if sorted(pieces) != list(range(len(pieces))):
+        raise ValueError("a part of its FLIR data is missing")
+    spans = [(piece.offset + 8, piece.length - 8) for _, piece in sorted(pieces.items())]
+    with path.open("rb") as file:
+        container = fff.parse(path, file, spans)
+        file.seek(segments[-1].offset)
+        whole = jpeg.END in file.read()
+    cut = Caveat(
+        "truncated", f"{path.name} is cut off, but only in its preview: the temperatures are whole."
+    )
+    return fff.recording(path, "flir_jpeg", container, [container.frame], () if whole else (cut,))
+
+
+def _is_flir(segment: jpeg.Segment) -> bool:
+    return segment.marker == jpeg.APP1 and segment.head.startswith(b"FLIR\0") and segment.length > 8

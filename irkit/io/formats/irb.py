@@ -1,0 +1,76 @@
+"""InfraTec IRB: 16-bit pixels that point into a table of 256 temperatures."""
+
+import struct
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from irkit.core import Caveat, FileError
+from irkit.io.binary import celsius, decimal, read_at, read_block, text_field
+from irkit.io.limits import MAX_ENTRIES, check_limit, check_shape
+from irkit.io.recording import Calibration, Frame, Recording, Settings
+
+_IMAGE = 1
+_IMAGE_HEADER = 1728
+_EXPORT = "Export it from IRBIS as ASCII, or save single pictures without compression."
+
+
+def recognise(path: Path, head: bytes) -> bool:
+    return head.startswith(b"\xffIRB\0")
+
+
+def load(path: Path) -> Recording:
+    with path.open("rb") as file:
+        offset = _image_offset(path, file)
+        header = read_at(file, offset, _IMAGE_HEADER)
+    depth, compression, columns, rows = struct.unpack_from("<4H", header)
+    if compression or depth != 2:
+        raise FileError(f"{path}: is a compressed IRB file, which irkit cannot read. {_EXPORT}")
+    check_shape(path, rows, columns)
+
+    emissivity, distance, reflected, _, air = struct.unpack_from("<5f", header, 24)
+    settings = Settings(decimal(emissivity), celsius(reflected), decimal(distance), celsius(air))
+    levels = np.frombuffer(header, "<f4", 256, 60)
+    if not (np.isfinite(levels).all() and levels[0] < levels[-1]):
+        raise ValueError("its table of temperatures does not rise")
+    calibration = Calibration("K", levels=tuple(levels.tolist()), settings=settings)
+    unverified = Caveat(
+        "unverified",
+        f"{path.name} stores an emissivity of {settings.emissivity}, which irkit takes to be in "
+        "its temperatures already. That is unverified for IRB: compare one pixel with IRBIS.",
+    )
+    load = partial(read_block, path, offset + _IMAGE_HEADER, (rows, columns))
+    lens = text_field(header[1286:1318])
+    return Recording(
+        path,
+        "irb",
+        (rows, columns),
+        [Frame(load, calibration, _time(header))],
+        model=text_field(header[1226:1238]),
+        details={"lens": lens} if lens else {},
+        warnings=() if emissivity == 1 else (unverified,),
+    )
+
+
+def _image_offset(path: Path, file: BinaryIO) -> int:
+    start, count = struct.unpack("<II", read_at(file, 25, 8))
+    check_limit(path, count, MAX_ENTRIES, "records")
+    entries = list(struct.iter_unpack("<I8xII12x", read_at(file, start, 32 * count)))
+    images = [(offset, length) for kind, offset, length in entries if kind == _IMAGE]
+    if not images:
+        raise ValueError("its index lists no picture")
+    # Further frames may follow without being listed; they must not be dropped in silence.
+    unlisted = file.seek(0, 2) - max(offset + length for kind, offset, length in entries if kind)
+    if len(images) > 1 or unlisted > images[0][1] / 2:
+        raise FileError(f"{path}: is an IRB sequence, which irkit cannot read. {_EXPORT}")
+    return images[0][0]
+
+
+def _time(header: bytes) -> datetime | None:
+    (days,) = struct.unpack_from("<d", header, 1624)
+    if not 0 < days < 100_000:
+        return None
+    return datetime(1899, 12, 30) + timedelta(milliseconds=round(days * 86_400_000))

@@ -1,0 +1,89 @@
+"""The options of `read` that bear on the numbers, checked once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import DataError
+from irkit.io.binary import KELVIN
+from irkit.io.blackbody import blackbody_points
+from irkit.radiometry import BandCurve
+
+_UNITS = {
+    **dict.fromkeys(("c", "celsius"), "degC"),
+    **dict.fromkeys(("k", "kelvin"), "K"),
+    **dict.fromkeys(("f", "fahrenheit"), "degF"),
+}
+_SHARE = (lambda value: (value > 0) & (value <= 1), "above 0 and at most 1")
+_TEMPERATURE = (lambda value: value > -KELVIN, "a temperature in °C")
+_POSSIBLE = {
+    "emissivity": _SHARE,
+    "temp_reflected": _TEMPERATURE,
+    "distance_m": (lambda value: value >= 0, "0 or more metres"),
+    "temp_air": _TEMPERATURE,
+    "humidity_pct": (lambda value: (value >= 0) & (value <= 100), "0 to 100 %"),
+    "window_transmission": _SHARE,
+    "temp_window": _TEMPERATURE,
+    "scale": (lambda value: value > 0, "a positive number"),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asks for. `settings` holds only those that were given."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    scale: float | None = None
+    unit: str | None = None
+    quantity: str | None = None
+    band: BandCurve | None = None
+    blackbody: NDArray | None = None
+
+
+def checked_request(
+    settings: Mapping[str, Any],
+    scale: float | None,
+    unit: str | None,
+    quantity: str | None,
+    band_um: tuple[float, float] | None,
+    blackbody: Any,
+) -> Request:
+    """Return the options in their plain forms, or say which of them is impossible."""
+    if quantity not in (None, "surface", "apparent"):
+        raise DataError(f'quantity must be "surface" or "apparent", not "{quantity}".')
+    if blackbody is not None and (scale is not None or unit is not None):
+        raise DataError("Give either a blackbody table, or scale and unit; not both.")
+    return Request(
+        {name: _number(name, value) for name, value in settings.items() if value is not None},
+        None if scale is None else _number("scale", scale),
+        None if unit is None else _unit(unit),
+        quantity,
+        None if band_um is None else BandCurve(band_um),
+        None if blackbody is None else blackbody_points(blackbody),
+    )
+
+
+def _number(name: str, value: Any) -> Any:
+    possible, wanted = _POSSIBLE[name]
+    try:
+        values = np.array(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{name} must be {wanted}, not {value!r}.") from error
+    is_map = name == "emissivity" and values.ndim == 2
+    if values.ndim and not is_map:
+        kinds = "one number or a [row, column] map" if name == "emissivity" else "one number"
+        raise DataError(f"{name} must be {kinds}, not an array of shape {values.shape}.")
+    wrong = ~(possible(values) & np.isfinite(values)) & ~(is_map & np.isnan(values))
+    if wrong.any():
+        raise DataError(f"{name} must be {wanted}, not {values[wrong][0]:g}.")
+    return values if is_map else float(values)
+
+
+def _unit(spelling: str) -> str:
+    plain = str(spelling).casefold().replace("°", "").replace("deg", "").strip(" _")
+    if plain not in _UNITS:
+        raise DataError(f'unit must be "degC", "K" or "degF", not "{spelling}".')
+    return _UNITS[plain]
