@@ -7,13 +7,23 @@ from irkit.bridges.incidence import (
     point_transmittance,
     transmittance_from_heat_flow,
 )
+from irkit.bridges.line import LineBalance, ir_line, line_balance, merge_lines
 from irkit.bridges.scan import BridgeScan, scan_bridge
+from irkit.bridges.wind import WindLaw, adjust_by_surface, adjust_by_wind, fit_wind_law
 
 __all__ = [
     "BridgeScan",
+    "LineBalance",
+    "WindLaw",
+    "adjust_by_surface",
+    "adjust_by_wind",
+    "fit_wind_law",
     "incidence_factor",
     "incidence_factor_from_meters",
+    "ir_line",
+    "line_balance",
     "linear_transmittance",
+    "merge_lines",
     "point_transmittance",
     "scan_bridge",
     "transmittance_from_heat_flow",

@@ -7,6 +7,7 @@ O'Grady, Lechowska and Harte (2017), Applied Energy 208, 1038–1052, §3.4 and 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -57,7 +58,7 @@ def ir_line(frames: ArrayLike, *, row: int | None = None) -> NDArray:
     >>> ir_line([[0, 0, 9, 0], [0, 0, 9, 0], [0, 0, 9, 0]])
     array([0. , 3. , 3. , 4.5])
     """
-    stack = frames if hasattr(frames, "shape") else np.asarray(frames)
+    stack: Any = frames if hasattr(frames, "shape") else np.asarray(frames)
     if stack.ndim not in (2, 3) or 0 in stack.shape:
         raise DataError(f"An IR line needs an image or a stack, not the shape {stack.shape}.")
     rows = stack.shape[-2]

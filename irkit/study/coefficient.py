@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from irkit import surface
@@ -19,6 +20,15 @@ _MEASUREMENTS: dict[str, Callable[..., MeasuredCoefficient]] = {
     "dm2": surface.h_dm2,
     "ot1": surface.h_ot1,
     "ot2": surface.h_ot2,
+}
+_TITLES = {
+    "harmonic": "harmonic excitation",
+    "dm1": "a heated meter beside a bare one (DM1)",
+    "dm2": "a meter on insulation beside a bare one (DM2)",
+    "ot1": "a heated meter and an insulated plate (OT1)",
+    "ot2": "a meter and a plate held at zero flux (OT2)",
+    "given": "given",
+    "iso6946": "the conventional value of ISO 6946",
 }
 _COLUMN_KEYS = ("temperature", "flux", "reference_temperature", "operative", "reference_flux")
 _OPTION_KEYS = {"period_s", "periods", "window_s", "u_difference"}
@@ -56,6 +66,23 @@ class Coefficient:
         times = (self.origin + pd.to_timedelta(points.time, unit="s")).round("s").rename("time")
         columns = {"h": points.h, "u_type_a": points.u, "temp_operative": points.temp_operative}
         return pd.DataFrame(columns, times)
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Return the result and how it was found, as labelled lines of text."""
+        facts = {"h": str(self.h), "Method": _TITLES[self.method]}
+        if (measured := self.measured) is None:
+            return list(facts.items())
+        facts["Type A, from noise"] = f"{measured.type_a:.2g} W/(m² K) (k = 1)"
+        facts["Type B, from the sensors"] = f"{measured.type_b:.2g} W/(m² K) (k = 1)"
+        facts["Record"] = f"{measured.time.size} readings in {np.ptp(measured.time) / 3600:.1f} h"
+        low, high = np.quantile(measured.temp_operative, [0.01, 0.99])
+        facts["Operative temperature"] = f"{low:.1f} to {high:.1f} °C"
+        if (wave := measured.oscillation) is not None:
+            facts["Excitation"] = (
+                f"±{wave.temp_amplitude:.2f} K and ±{wave.flux_amplitude:.1f} W/m² every "
+                f"{wave.period_s:.0f} s, {abs(wave.phase_lag_deg):.0f}° out of phase"
+            )
+        return list(facts.items())
 
 
 def find_coefficient(sensors: Sensors, *, start: Any = None, end: Any = None) -> Coefficient:

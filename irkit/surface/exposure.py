@@ -93,7 +93,8 @@ class Exposure:
         radiate to surroundings at the air's temperature, so that none is counted twice.
         """
         law, wind, length = self._law, self.wind or 0.0, self.length_m or 0.0
-        to_air = radiative_coefficient(temp_surface, self.temp_air, emissivity=self.emissivity)
+        typical = np.nanmedian(np.asarray(self.emissivity))  # a patch's finish leaves the air alone
+        to_air = radiative_coefficient(temp_surface, self.temp_air, emissivity=typical)
         if not isinstance(law, str):
             return law - to_air
         if law in FLOWS:

@@ -1,0 +1,223 @@
+"""ψ and χ with no flux meter, from the heat balance of every pixel, on either face."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from irkit.core import Caveat, DataError, Estimate, propagate
+from irkit.study.coefficient import Coefficient, find_coefficient
+from irkit.study.common import air_difference, checked_difference
+from irkit.study.gauge import Gauge
+from irkit.study.layout import Zone
+from irkit.study.results import Map, Results, ZoneResult
+from irkit.study.scene import Scene
+from irkit.surface import Balance, Exposure, surface_resistance
+
+# Natural convection on a wall is turbulent, so that its height hardly matters. [m]
+_USUAL_HEIGHT = 2.5
+# A bridge's typical contrast, over which the flux's slope is taken for the budget. [K]
+_CONTRAST = 1.0
+_POOR_U = 0.25  # relative standard uncertainty
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BalanceGauge(Gauge):
+    """A gauge on a map of heat flux. Its `U` is None where the sound wall shows no heat flow.
+
+    Attributes
+    ----------
+    exposure : Exposure
+    h : Estimate
+        On the sound wall. [W/(m² K)]
+    coefficient : Coefficient or None
+        Where the study's ``[h]`` took the correlation's place.
+    difference : Estimate
+        Indoors minus outdoors, with the operative temperature on the side in the pictures. [K]
+    U_balance : Estimate
+        The sound wall's by the balance alone, even where `U` is known otherwise. [W/(m² K)]
+    """
+
+    exposure: Exposure
+    h: Estimate
+    coefficient: Coefficient | None
+    difference: Estimate
+    U_balance: Estimate
+
+    def measure(self, scene: Scene, zone: Zone) -> ZoneResult:
+        """Return a bridge's ψ or χ, and its incidence factor if the sound wall's flux is known."""
+        result = super().measure(scene, zone)
+        if self.U is None:
+            del result.estimates["incidence_factor"]
+        return result
+
+    def add_bridges(self, results: Results, scene: Scene) -> None:
+        """Measure every bridge into `results`, and add h, the sound wall's U and the maps."""
+        super().add_bridges(results, scene)
+        results.h, results.maps["flux"] = self.h, self.field
+        if self.U is None:
+            del results.maps["incidence_factor"]
+            results.warnings.append(_no_heat_flow(self.U_balance))
+            return
+        results.wall.estimates.setdefault("U", self.U)
+        results.conditions["Heat flux through the sound wall"] = self.drive
+        if self.U is not self.U_balance and self.U_balance.value > 0:
+            results.wall.methods["balance"] = {"U": self.U_balance}
+
+
+def balance_gauge(scene: Scene, temperature: Map | None = None) -> BalanceGauge:
+    """Return what measures any zone of an indoor `scene`, by radiation and natural convection.
+
+    This is Eq 25 of Bienvenido-Huertas et al. (2019) for each pixel. A study's ``[h]`` replaces
+    the correlation, and `temperature` the scene's own map, as after upscaling.
+    """
+    study = scene.study
+    if study.side != "inside":
+        raise study.error("[steady] reference", 'from outside, use method = "outdoor" instead.')
+    height = study.wall.size_m[1] if study.wall.size_m else _USUAL_HEIGHT
+    flanks = study.steady.baseline == "flanks"
+    parts = balance_parts(scene, "natural", length_m=height, temperature=temperature)
+    return BalanceGauge(**parts, flanks=flanks)
+
+
+def balance_parts(
+    scene: Scene,
+    convection: str,
+    *,
+    length_m: float | None,
+    wind: Estimate | None = None,
+    temp_radiant: Estimate | None = None,
+    temperature: Map | None = None,
+) -> dict[str, Any]:
+    """Return the fields of a :class:`BalanceGauge` for the face in the pictures."""
+    study, inside = scene.study, scene.study.side == "inside"
+    airs = air_difference(scene)
+    air, behind = map(scene.condition, ("air_in", "air_out") if inside else ("air_out", "air_in"))
+    radiant = temp_radiant or _measured_radiant(scene)
+    coefficient = find_coefficient(scene.sensors) if study.h else None
+    known_h = coefficient.h if coefficient else None
+    try:
+        exposure = Exposure(
+            study.side,
+            air.value,
+            convection=known_h.value if known_h else convection,
+            emissivity=scene.calibration.emissivity,
+            wind=wind.value if wind else None,
+            length_m=length_m,
+            temp_radiant=radiant.value if radiant else None,
+        )
+    except DataError as error:
+        raise study.error(f"[{study.method}]", error) from None
+    balance = Balance(
+        exposure, study.instruments, temp_air=air, temp_radiant=radiant, wind=wind, h=known_h
+    )
+
+    shown = temperature or Map(scene.temperature, scene.grid, "degC", "")
+    temps, grid = scene.on_wall(shown.values, shown.grid), shown.grid
+    sound = scene.temperature_at(scene.sound_level(temps, grid))
+    caveats = [*airs.warnings, *exposure.warnings(sound.value)]
+    if radiant is None:
+        caveats.append(_assumed_surroundings(inside))
+    difference = checked_difference(scene, balance.across(sound, behind))
+    difference = replace(difference, warnings=tuple(caveats))
+    h = balance.h(sound).with_warnings(*caveats)
+
+    U_balance = _per_kelvin(balance.flux(sound), difference)
+    U = _known_transmittance(scene, h, difference)
+    if U is None and U_balance.value > 0:
+        U = U_balance = U_balance.with_warnings(*_poorly_known(U_balance))
+    if U is None and not scene.layout.metric:
+        raise study.error("[[views]]", f"{_no_heat_flow(U_balance).message} Add pixel_m for those.")
+    drive = propagate(np.multiply, U or math.nan, difference, unit="W/m2")
+
+    flux = replace(exposure, emissivity=scene.emissivity(grid)).flux(temps)
+    if U is not None:
+        flux += drive.value - scene.sound_level(flux, grid)
+    note = "Its differences are far more certain than its level."
+    field = Map(flux.astype(np.float32), grid, "W/m2", "Heat flux", note)
+    return {
+        "field": field,
+        "level": scene.sound_level(field.values, grid),
+        "drive": drive,
+        "gain": _gain(scene, balance, sound, warmer=inside == (difference.value < 0)),
+        "U": U,
+        "per_excess": propagate(np.reciprocal, difference, unit="1/K"),
+        "exposure": exposure,
+        "h": h,
+        "coefficient": coefficient,
+        "difference": difference,
+        "U_balance": U_balance,
+    }
+
+
+def _measured_radiant(scene: Scene) -> Estimate | None:
+    if scene.mirror:
+        return scene.calibration.temp_reflected
+    return scene.condition("reflected") if "reflected" in scene.sensors else None
+
+
+def _gain(scene: Scene, balance: Balance, sound: Estimate, *, warmer: bool) -> Estimate:
+    """Return 1, with the relative error of a difference of flux between bridge and sound wall."""
+    step = _CONTRAST if warmer else -_CONTRAST
+    contrast_gain = scene.calibration.contrast_gain
+    bridge = propagate(lambda temp, gain: temp + step * gain, sound, contrast_gain, unit="degC")
+    excess = propagate(np.subtract, balance.flux(bridge), balance.flux(sound), unit="W/m2")
+    return propagate(np.divide, excess, excess.value, unit="1")
+
+
+def _per_kelvin(flux: Estimate, difference: Estimate) -> Estimate:
+    return propagate(np.divide, flux, difference, unit="W/(m2 K)")
+
+
+def _known_transmittance(scene: Scene, h: Estimate, difference: Estimate) -> Estimate | None:
+    """Return the sound wall's U under the survey's h, from a given U or a flux meter."""
+    study = scene.study
+    if study.wall.U is not None:
+        given = Estimate(study.wall.U, "W/(m2 K)", {"given U": study.instruments.U * study.wall.U})
+        standard = surface_resistance(study.side)
+        return propagate(lambda U, h: 1 / (max(1 / U - standard, 0) + 1 / h), given, h, unit=h.unit)
+    roles = ("flux_in", "flux_out") if study.side == "inside" else ("flux_out", "flux_in")
+    role = next((role for role in roles if role in scene.sensors), None)
+    if role is None:
+        return None
+    U = _per_kelvin(scene.sensors.mean(role), difference)
+    if U.value <= 0:
+        raise study.error(
+            f"[log] {role}" if scene.sensors.logged(role) else f"[conditions] {role}",
+            "the flux runs from cold to warm. It must be positive from indoors to outdoors.",
+        )
+    return U
+
+
+def _assumed_surroundings(inside: bool) -> Caveat:
+    if inside:
+        message = (
+            "The room's surfaces were taken to be as warm as its air. That matters much for U and "
+            "little for ψ. Mark a [mirror], or give reflected in [conditions]."
+        )
+    else:
+        message = (
+            "The sky was taken to be as warm as the air, as under low cloud. That matters much "
+            "for U and little for ψ. Give temp_sky in [outdoor], or mark a [mirror]."
+        )
+    return Caveat("assumed_radiant_temperature", message)
+
+
+def _poorly_known(U: Estimate) -> list[Caveat]:
+    if U.u <= _POOR_U * U.value:
+        return []
+    message = (
+        "The sound wall is so near its surroundings' temperature that U and the incidence factors "
+        "are only rough; ψ and χ hardly depend on them. A flux meter, or U in [wall], mends that."
+    )
+    return [Caveat("poor_transmittance", message)]
+
+
+def _no_heat_flow(U: Estimate) -> Caveat:
+    message = (
+        f"By the balance, heat would cross the sound wall from cold to warm (U = {U.value:z.2f}), "
+        "as when the camera has an offset, the surroundings differ from the air or the wall is "
+        "still warming or cooling. So there is no U or incidence factor, only ψ and χ."
+    )
+    return Caveat("no_transmittance", message)
