@@ -43,6 +43,7 @@ _COLUMNS = (
     "incidence_factor",
     "incidence_factor_meters",
     "R",
+    "contrast",
     "f_Rsi",
 )
 

@@ -17,7 +17,8 @@ from irkit.study.schema import FORMAT, Study
 
 # A quoted path, as Windows copies it: in TOML its backslashes would be escapes.
 _PATH_ENTRY = re.compile(
-    r"""^[ \t]*(?:\w+\.)?(?:files?|times)[ \t]*=[ \t]*(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^]"])*])""",
+    r"^[ \t]*(?:\w+\.)?(?:files?|times|blackbody)[ \t]*=[ \t]*"
+    r"""(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^]"])*])""",
     re.IGNORECASE | re.MULTILINE,
 )
 _SEPARATOR = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})")

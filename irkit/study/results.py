@@ -82,7 +82,7 @@ class ZoneResult(_Estimates):
     @property
     def headline(self) -> str | None:
         """The name of the estimate that sums the zone up."""
-        order = ("psi", "chi", "incidence_factor", "R", "f_Rsi")
+        order = ("psi", "chi", "incidence_factor", "R", "f_Rsi", "contrast")
         return next((name for name in order if name in self.estimates), None)
 
 

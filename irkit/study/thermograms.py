@@ -75,14 +75,18 @@ def open_thermograms(study: Study) -> Thermograms:
         raise study.error("[thermograms]", "is missing. Add it, with the files.")
     written = [table.files] if isinstance(table.files, str) else table.files
     sources = [_source(study, each) for each in written]
-    keys = {"scale", "unit", "quantity", "distance_m", "window_transmission", "temp_window"}
-    options = table.model_dump(include=keys, exclude_none=True)
+    options = table.model_dump(exclude={"files", "times", "clock_offset_s"}, exclude_none=True)
+    options["band_um"] = study.camera.band_um
+    if table.times is not None:
+        options.setdefault("order", "name")
+    if table.blackbody:
+        options["blackbody"] = locate(study, table.blackbody)
     stack = read(sources, **options)
     settings = dict(stack.attrs)
     if "curve" in settings and _corrects(study):
         stack = read(sources, **options, emissivity=1.0)
     frames = stack.data if stack.ndim == 3 else stack.data[None]
-    files = [Path(file) for file in settings["files"]]
+    files = [Path(file) for file in (*settings["files"], options.get("blackbody")) if file]
 
     times = pd.Index(np.atleast_1d(stack["time"])) if "time" in stack.coords else None
     if isinstance(table.times, str):

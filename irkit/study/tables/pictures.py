@@ -22,6 +22,10 @@ class ThermogramsTable(Table):
     """For plain numbers: `degC`, `K` or `degF`."""
     quantity: Literal["surface", "apparent"] | None = None
     """Whether plain numbers are already corrected for emissivity. They are apparent by default."""
+    order: Literal["name", "time"] | None = None
+    """How a folder or pattern is sorted: by capture time where the files store it, else by name."""
+    blackbody: str | None = None
+    """For counts with no calibration: a file with rows of temperature, °C, and counts."""
     distance_m: NonNegative | None = None
     """Replaces the distance stored in camera files, for the air's absorption."""
     window_transmission: Emissivity | None = None
