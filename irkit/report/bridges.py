@@ -119,7 +119,7 @@ def budgets_section(results: Results) -> Section:
     plots = [
         Plot(partial(plot_budget, estimate), f"{label} = {expanded(estimate)}", (4.9, 2.5))
         for label, estimate in shown.items()
-        if estimate.u
+        if estimate.u and len(estimate.budget) > 1
     ]
     text = "Each bar is the effect of one source of error (k = 1). They add in quadrature."
     return Section("Uncertainty budgets", [text, *plots] if plots else [])

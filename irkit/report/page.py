@@ -40,6 +40,7 @@ _COLUMNS = (
     "psi",
     "psi_standard",
     "chi",
+    "chi_standard",
     "incidence_factor",
     "incidence_factor_meters",
     "R",

@@ -11,6 +11,7 @@ from irkit.radiometry.drift import fill_gaps
 from irkit.study.references import References
 from irkit.study.sensors import Sensors
 from irkit.study.thermograms import Thermograms
+from irkit.surface import radiant_temperature
 
 _USUAL_EMISSIVITY = 0.9
 _LARGE_OFFSET = 3.0  # K; beyond what makers allow
@@ -95,7 +96,7 @@ class Calibration:
         self.temp_sound, self.temp_reflected, self.contrast_gain = references.estimates(
             self.correction,
             study.instruments,
-            surface_map=thermograms.corrected and "curve" not in thermograms.settings,
+            surface_map=thermograms.corrected and "emissivity" not in thermograms.settings,
         )
         if abs(offset := np.nanmean(self.correction.offset)) > _LARGE_OFFSET:
             self._warn(
@@ -144,6 +145,10 @@ class Calibration:
             return sensors.at("reflected", frames.times)
         if mirror is not None:
             return fill_gaps(frames.seconds, mirror)
+        outdoor = self._study.outdoor
+        if outdoor.temp_sky is not None and air == "air_out" and air in sensors:
+            ground = sensors.at(air, frames.times)
+            return radiant_temperature(outdoor.temp_sky, ground, sky_view=outdoor.sky_view)
         if (stored := frames.settings.get("temp_reflected")) is not None:
             gap = stored - sensors.at(air, frames.times).mean() if air in sensors else 0
             if abs(gap) * (1 - self.emissivity) > _NOTICEABLE_ERROR:

@@ -21,7 +21,7 @@ from irkit.study.schema import FORMAT, Study
 Key = str | int
 """One step into a study: the name of a table or key, or the number of an entry from 0."""
 
-_PATHS = (("thermograms", "files"), ("thermograms", "times"), ("log", "file"))
+_PATHS = (*(("thermograms", key) for key in ("files", "times", "blackbody")), ("log", "file"))
 # TOML forbids this character, so it can mark a stretch of the text.
 _CUT = "\0"
 _CRAMPED_HEADER = re.compile(r"^([^#\n].*\n)(?=\[+[A-Za-z])", re.MULTILINE)

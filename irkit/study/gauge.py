@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.bridges import scan_bridge
-from irkit.core import DataError, Estimate, propagate
+from irkit.core import Caveat, DataError, Estimate, propagate
 from irkit.geometry import Grid
 from irkit.study.layout import Zone
 from irkit.study.results import Map, Results, ZoneResult
@@ -96,3 +96,12 @@ class Gauge:
         incidence = scene.on_wall(self.incidence, self.grid)
         note = "Heat flux as a multiple of the sound wall's."
         results.maps["incidence_factor"] = Map(incidence, self.grid, "1", "Incidence factor", note)
+        if self.U is None and self.per_excess is None:
+            message = (
+                "Without the sound wall's U there is no ψ or χ. Give U in [wall], log a flux, or "
+                'set reference = "balance" in [steady].'
+            )
+            results.warnings.append(Caveat("no_transmittance", message))
+        if scene.bridges and not scene.layout.metric:
+            message = "Without a scale there is no ψ or χ. Add [[views]] with pixel_m or a pose."
+            results.warnings.append(Caveat("no_scale", message))

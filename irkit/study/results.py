@@ -23,6 +23,8 @@ LABELS = {
     "psi_zone": "ψ of the zone without its halo",
     "chi_zone": "χ of the zone without its halo",
     "psi_standard": "ψ at 4 m/s",
+    "chi_standard": "χ at 4 m/s",
+    "U_standard": "U at 4 m/s",
     "incidence_factor": "incidence factor",
     "incidence_factor_meters": "incidence factor by flux meters",
     "R_insulation": "R of the insulation",

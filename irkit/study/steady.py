@@ -7,6 +7,7 @@ import numpy as np
 from irkit.bridges import incidence_factor_from_meters
 from irkit.core import Caveat, DataError, Estimate, propagate
 from irkit.imaging import kantorovich
+from irkit.study.balance import balance_gauge
 from irkit.study.boundaries import add_boundaries
 from irkit.study.common import add_moisture, air_difference, begin_results
 from irkit.study.gauge import Gauge
@@ -31,35 +32,38 @@ def run(study: Study) -> Results:
         raise study.error("[[zones]]", "no bridge is marked. `irkit detect` proposes zones.")
     results = begin_results(scene)
     results.wall = sound_wall(scene)
-    measuring = gauge(scene, results.wall.estimates.get("U"))
+    temperature = _temperature(scene)
+    measuring = _gauge(scene, temperature, results.wall.estimates.get("U"))
     measuring.add_bridges(results, scene)
-    add_boundaries(results, scene, measuring.field)
-    _add_flux(results, scene, measuring)
+    add_boundaries(results, scene, temperature)
     _add_meters(results, scene)
     add_moisture(results, scene)
     if study.steady.upscale != 1:
-        results.maps["upscaled"] = replace(measuring.field, title="Surface temperature, upscaled")
-    if measuring.U is None:
-        message = "Without the sound wall's U there is no ψ or χ. Give U in [wall], or log a flux."
-        results.warnings.append(Caveat("no_transmittance", message))
-    if not scene.layout.metric:
-        message = (
-            "Without a scale there is no ψ or χ. Add a [[views]] table with pixel_m or a pose."
-        )
-        results.warnings.append(Caveat("no_scale", message))
+        results.maps["upscaled"] = replace(temperature, title="Surface temperature, upscaled")
+    if study.steady.reference != "balance":
+        _add_flux(results, scene, measuring)
     return results
 
 
-def gauge(scene: Scene, U: Estimate | None = None) -> Gauge:
-    """Return what measures any zone of `scene`; `U` is the study's own by default."""
+def gauge(scene: Scene) -> Gauge:
+    """Return what measures any zone of `scene`."""
+    return _gauge(scene, _temperature(scene), sound_wall(scene).estimates.get("U"))
+
+
+def _temperature(scene: Scene) -> Map:
+    values, grid, scale = scene.temperature, scene.grid, scene.study.steady.upscale
+    if scale != 1:
+        values, grid = kantorovich(values, scale), grid.scaled(scale)
+    return Map(values, grid, "degC", "Surface temperature")
+
+
+def _gauge(scene: Scene, temperature: Map, U: Estimate | None) -> Gauge:
     study, options = scene.study, scene.study.steady
     if options.baseline == "sound" and not scene.sound:
         raise study.error("[steady] baseline", 'needs a zone with kind = "sound". Add one.')
-    U = U or sound_wall(scene).estimates.get("U")
-    values, grid = scene.temperature, scene.grid
-    if options.upscale != 1:
-        values, grid = kantorovich(values, options.upscale), grid.scaled(options.upscale)
-    level = scene.sound_level(values, grid)
+    if options.reference == "balance":
+        return balance_gauge(scene, temperature)
+    level = scene.sound_level(temperature.values, temperature.grid)
     airs = "air_in" in scene.sensors and "air_out" in scene.sensors
     difference = air_difference(scene) if airs else None
     if options.reference == "mirror" or (options.reference is None and scene.mirror):
@@ -69,7 +73,7 @@ def gauge(scene: Scene, U: Estimate | None = None) -> Gauge:
     _check_drop(scene, drop, difference)
     drive = propagate(np.negative, drop, unit="K")
     return Gauge(
-        field=Map(values, grid, "degC", "Surface temperature"),
+        field=temperature,
         level=level,
         drive=drive.with_warnings(*(difference.warnings if difference else ())),
         gain=scene.calibration.contrast_gain,

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, report_progress
-from irkit.io import read, read_times
+from irkit.io import read
 from irkit.radiometry import BandCurve, Curve, FourthPowerCurve, curve_from_dict
 from irkit.study.file import locate
 from irkit.study.schema import Study
@@ -75,41 +75,29 @@ def open_thermograms(study: Study) -> Thermograms:
         raise study.error("[thermograms]", "is missing. Add it, with the files.")
     written = [table.files] if isinstance(table.files, str) else table.files
     sources = [_source(study, each) for each in written]
-    options = table.model_dump(exclude={"files", "times", "clock_offset_s"}, exclude_none=True)
-    options["band_um"] = study.camera.band_um
-    if table.times is not None:
-        options.setdefault("order", "name")
-    if table.blackbody:
-        options["blackbody"] = locate(study, table.blackbody)
+    options = table.model_dump(exclude={"files", "clock_offset_s"}, exclude_none=True)
+    side_files = {
+        key: locate(study, options[key])
+        for key in ("times", "blackbody")
+        if isinstance(options.get(key), str)
+    }
+    options |= side_files | {"band_um": study.camera.band_um, "time_shift_s": table.clock_offset_s}
     stack = read(sources, **options)
     settings = dict(stack.attrs)
-    if "curve" in settings and _corrects(study):
+    if "emissivity" in settings and _corrects(study):
         stack = read(sources, **options, emissivity=1.0)
     frames = stack.data if stack.ndim == 3 else stack.data[None]
-    files = [Path(file) for file in (*settings["files"], options.get("blackbody")) if file]
-
-    times = pd.Index(np.atleast_1d(stack["time"])) if "time" in stack.coords else None
-    if isinstance(table.times, str):
-        files.append(locate(study, table.times))
-        times = read_times(files[-1])
-    elif table.times is not None:
-        times = pd.DatetimeIndex(table.times)
-    if times is None or times.dtype.kind not in "mM" or times.hasnans:
-        times = pd.RangeIndex(len(frames))
+    if "time" in stack.coords:
+        times = pd.Index(np.atleast_1d(stack["time"]), name="time")
     else:
-        times = times + pd.Timedelta(seconds=table.clock_offset_s)
-    if len(times) != len(frames):
-        raise study.error(
-            "[thermograms] times",
-            f"there are {len(times)} times for {len(frames)} frames. Give one for each frame.",
-        )
+        times = pd.RangeIndex(len(frames), name="frame")
     return Thermograms(
         frames=frames,
-        times=times.rename("time" if times.dtype.kind in "mM" else "frame"),
+        times=times,
         corrected=stack.attrs["quantity"] == "surface" and stack.attrs.get("emissivity") != 1,
         curve=_curve(study, settings),
         settings=settings,
-        files=tuple(files),
+        files=(*map(Path, settings["files"]), *side_files.values()),
         warnings=tuple(Caveat(**each) for each in settings.get("warnings", ())),
     )
 
@@ -123,14 +111,15 @@ def _source(study: Study, written: str) -> str:
 
 
 def _corrects(study: Study) -> bool:
-    reflected = study.conditions.reflected is not None or (study.log and study.log.reflected)
-    return bool(study.wall.emissivity or study.mirror or study.patches or reflected)
+    given = study.wall.emissivity, study.mirror, study.conditions.reflected, study.outdoor.temp_sky
+    logged = study.log and study.log.reflected
+    return bool(any(each is not None for each in given) or logged or study.patches)
 
 
 def _curve(study: Study, settings: dict[str, Any]) -> Curve:
     camera = study.camera
     if camera.radiance == "fourth_power":
         return FourthPowerCurve()
-    if camera.radiance == "camera" and settings.get("curve", {}).get("kind") == "camera":
+    if camera.radiance == "camera" and "curve" in settings:
         return curve_from_dict(settings["curve"])
     return BandCurve(camera.band_um) if camera.band_um else BandCurve()

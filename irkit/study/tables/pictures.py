@@ -28,6 +28,10 @@ class ThermogramsTable(Table):
     """For counts with no calibration: a file with rows of temperature, °C, and counts."""
     distance_m: NonNegative | None = None
     """Replaces the distance stored in camera files, for the air's absorption."""
+    temp_air: Celsius | None = None
+    """Replaces the stored temperature of that air, °C."""
+    humidity_pct: Annotated[float, Field(ge=0, le=100)] | None = None
+    """Replaces its stored humidity."""
     window_transmission: Emissivity | None = None
     """Replaces the stored transmission of a window before the lens."""
     temp_window: Celsius | None = None

@@ -1,0 +1,66 @@
+import re
+
+import pytest
+import tomlkit
+
+import irkit
+from irkit.core import StudyError
+from irkit.study import load_study
+from tests.study.planted import PSI, TABLES, study, write_study
+
+CLEAN = tomlkit.dumps(TABLES)
+
+
+def in_upper_case(text):
+    return re.sub(r'^\[*\w+|"(steady|linear|surface)"', lambda m: m[0].upper(), text, flags=re.M)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.replace("\n", "\r\n").encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("frames/", "frames\\").encode(),
+        CLEAN.replace("frames/", "frames\\\\").encode(),
+        in_upper_case(CLEAN).encode(),
+    ],
+    ids=["bom", "utf-16", "no bom", "cp1252", "backslash", "escaped", "upper case"],
+)
+def test_a_study_reads_the_same_however_it_was_saved(tmp_path, saved):
+    (tmp_path / "study.toml").write_bytes(saved)
+    assert load_study(tmp_path).model_dump() == study().model_dump()
+
+
+@pytest.mark.parametrize("files", ["Frames\\New Wall.NPY", "frames/*.npy", "./frames"])
+def test_paths_may_hold_any_script_and_letter_case(tmp_path, files):
+    thermograms = TABLES["thermograms"] | {"files": files}
+    path = write_study(tmp_path / "壁 [2026] é", thermograms=thermograms)
+    assert irkit.run(path).zones["stud"].psi.value == pytest.approx(PSI, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("emissivity", "emisivity", r"\[wall\].*Did you mean 'emissivity'"),
+        (
+            "emissivity = 0.9",
+            "emissivity = 90",
+            r"\[wall\] emissivity: 90 .* less than or equal to 1",
+        ),
+        ("emissivity = 0.9", "emissivity = 0,9", "decimals with a point"),
+        ('"steady"', "“steady”", "straight quotes"),
+        ('"steady"', '"stedy"', "method: 'stedy' .*'steady'"),
+        ('kind = "linear"', "", r"\[\[zones\]\] 'stud': kind is missing"),
+        ("0.55, 0.6]", "0.55]", "'stud' rect_m: .* too few numbers"),
+        ('"bolt"', '"stud"', "named 'stud'"),
+        ("[[views]]", "[views]", r"write it as \[\[views\]\]"),
+        ("format = 1", "format = 2", "Update it"),
+    ],
+)
+def test_a_mistake_is_named_with_its_place_and_fix(tmp_path, old, new, words):
+    assert old in CLEAN
+    (tmp_path / "study.toml").write_text(CLEAN.replace(old, new), encoding="utf-8")
+    with pytest.raises(StudyError, match=words):
+        load_study(tmp_path)
