@@ -4,6 +4,7 @@ from irkit.imaging.averaging import temporal_mean
 from irkit.imaging.bad_pixels import find_bad_pixels, repair_bad_pixels
 from irkit.imaging.boundary import Boundary, find_boundary
 from irkit.imaging.components import Components, principal_components
+from irkit.imaging.detection import Detection, Finding, detect_bridges
 from irkit.imaging.histogram import Histogram, temperature_histogram
 from irkit.imaging.multiframe import super_resolve
 from irkit.imaging.registration import align, register
@@ -12,8 +13,11 @@ from irkit.imaging.upscaling import kantorovich
 __all__ = [
     "Boundary",
     "Components",
+    "Detection",
+    "Finding",
     "Histogram",
     "align",
+    "detect_bridges",
     "find_bad_pixels",
     "find_boundary",
     "kantorovich",

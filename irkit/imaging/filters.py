@@ -1,5 +1,8 @@
 """Smoothing and noise, with unknown pixels left out."""
 
+from collections.abc import Callable
+from functools import partial
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +12,22 @@ from irkit.imaging.frames import Image, as_image
 _MAD_TO_SIGMA = 1.4826
 
 
+def filter_known(linear: Callable[[Image], NDArray], image: NDArray, least: float) -> Image:
+    """Apply a filter to the known pixels alone; NaN where their weight is `least` or less."""
+    known = np.isfinite(image)
+    total, weight = linear(as_image(np.where(known, image, 0))), linear(as_image(known))
+    return as_image(total / np.where(weight > least, weight, np.nan))
+
+
+def blur(image: NDArray, sigma: float) -> Image:
+    """Return the Gaussian mean of the known pixels, which reaches a little way into holes."""
+    gaussian = partial(cv2.GaussianBlur, ksize=(0, 0), sigmaX=sigma, borderType=cv2.BORDER_CONSTANT)
+    return filter_known(gaussian, image, 1e-3)
+
+
 def smooth(image: NDArray, sigma: float) -> Image:
     """Return the Gaussian mean of the known pixels around each known pixel."""
-    known = np.isfinite(image)
-    total, weight = (
-        cv2.GaussianBlur(as_image(each), (0, 0), sigma, borderType=cv2.BORDER_CONSTANT)
-        for each in (np.where(known, image, 0), known)
-    )
-    return total / np.where(known, weight, np.nan)
+    return as_image(np.where(np.isfinite(image), blur(image, sigma), np.nan))
 
 
 def robust_sigma(residuals: NDArray) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError, report_progress
-from irkit.imaging.filters import pixel_noise, smooth
+from irkit.imaging.filters import filter_known, pixel_noise, smooth
 from irkit.imaging.frames import Image, as_frames, as_image, as_stack, labelled_like
 
 Motion = Literal["shift", "rigid", "perspective"]
@@ -114,13 +114,10 @@ def checked_transforms(stack: Any, transforms: NDArray | None) -> NDArray:
 
 def warp(image: Image, matrix: NDArray) -> Image:
     """Return `image` at the places to which `matrix` takes each pixel."""
-    known = np.isfinite(image)
     flags, size = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, image.shape[::-1]
-    total, weight = (
-        cv2.warpPerspective(as_image(each), matrix, size, flags=flags)
-        for each in (np.where(known, image, 0), known)
+    return filter_known(
+        lambda each: cv2.warpPerspective(each, matrix, size, flags=flags), image, 0.5
     )
-    return total / np.where(weight >= 0.5, weight, np.nan)
 
 
 def _pyramid(image: Image) -> list[Image]:

@@ -21,6 +21,7 @@ def add_boundaries(results: Results, scene: Scene, temperature: Map) -> None:
             )
         except DataError:  # too few pixels for a histogram
             continue
-        result.details["boundary"] = boundary
+        unit = "m" if scene.layout.metric else "px"
+        result.details |= {"boundary": boundary, "temperature": temperature, "length_unit": unit}
         if scene.layout.metric:
             result.edges_m = boundary.edges

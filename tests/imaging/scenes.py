@@ -73,3 +73,29 @@ def cubic_spline(image, scale=2):
 def psnr(picture, truth):
     """In dB, with the truth's range as the peak."""
     return 10 * np.log10(np.ptp(truth) ** 2 / np.mean((picture - truth) ** 2))
+
+
+def hard_plain_wall(seed, shape=(180, 240)):
+    """A plain wall through a poor camera: stripes, blotches, bad pixels and rounding."""
+    rng = np.random.default_rng([seed, 1])
+    noise = rng.uniform(0.02, 0.2)
+    wall = plain_wall(seed, shape, noise, slope=3, shading=1)
+    wall += rng.normal(0, noise / 2, shape[1]) + rng.normal(0, noise / 4, (shape[0], 1))
+    blotches = gaussian_filter(rng.normal(size=shape), rng.uniform(0.5, 3))
+    wall += blotches / blotches.std() * noise / 2
+    wall.flat[rng.integers(wall.size, size=5)] += rng.uniform(-5, 5, 5)
+    return wall.round(rng.choice([1, 2]))
+
+
+def planted_wall(seed, contrast, shape=(180, 240)):
+    """A stud and a bolt of one `contrast`, placed at random; also each one's place and angle."""
+    rng = np.random.default_rng([seed, 2])
+    size = np.array(shape[::-1])
+    point, along_deg = size * rng.uniform(0.3, 0.7, 2), rng.uniform(0, 180)
+    width, decay, radius = rng.uniform(2, 40), rng.uniform(2, 6), rng.uniform(5, 12)
+    strip = stud(shape, point, along_deg, width, decay)
+    distance = np.abs(offsets(shape, point, along_deg)[1])[25:-25, 25:-25]
+    free = np.argwhere(distance >= min(width / 2 + 45, distance.max()))
+    centre = rng.choice(free)[::-1] + 24.5 + rng.random(2)
+    wall = plain_wall(seed, shape) + contrast * (strip / strip.max() + bolt(shape, centre, radius))
+    return wall, point, along_deg, centre

@@ -1,0 +1,248 @@
+"""Finding linear and point bridges in a thermogram."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import DataError, Estimate
+from irkit.geometry import Grid, Region
+from irkit.imaging.averaging import temporal_mean
+from irkit.imaging.crests import Level, find_lines, find_spots, pyramid
+from irkit.imaging.filters import robust_sigma
+from irkit.imaging.frames import Image, as_image
+from irkit.imaging.humps import Hump, measure_line, measure_spot
+from irkit.imaging.zoning import bridge_zone, sound_zone
+
+_SMALLEST = 8
+# In larger pictures the search starts at half the size; the measuring still uses every pixel.
+_FINEST_SEARCH_PIXELS = 130_000
+# Multiples of the wall's roughness: for a crest's pixels, and for a bridge.
+_CREST, _BRIDGE = 3.0, 6.0
+# Nor is it a bridge below this share of the rest of the picture's spread.
+_ABOVE_CLUTTER = 0.5
+# The shortest line, as a share of the picture's size.
+_SHORTEST = 0.15
+# A wall above this temperature is presumed to be seen from a heated room. [°C]
+_INDOORS = 10.0
+# The other sign must show this many times as much to overturn the presumption.
+_OVERTURN = 4.0
+# A line this near to level or upright is made so, as a study's rectangles are.
+_SNAP_DEG = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A bridge that was found. Lengths are in the grid's unit.
+
+    Attributes
+    ----------
+    kind : {"linear", "point"}
+    zone : Region
+        A rectangle to measure it in: wide enough for its influence, and clear of other bridges.
+    ends : ndarray
+        The two ends ``[x, y]`` of its axis; for a point, its centre twice.
+    along_deg : float or None
+        A linear bridge's direction, from +x towards +y.
+    width : float
+        At half its contrast. The structure behind a covering may be much narrower.
+    contrast : Estimate
+        Its core minus the wall beside it. [K]
+    """
+
+    kind: Literal["linear", "point"]
+    zone: Region
+    ends: NDArray
+    along_deg: float | None
+    width: float
+    contrast: Estimate
+
+    @property
+    def centre(self) -> NDArray:
+        """The middle ``[x, y]`` of its axis."""
+        return self.ends.mean(axis=0)
+
+    @property
+    def length(self) -> float:
+        """The length of its axis, as far as it was seen."""
+        return float(np.linalg.norm(self.ends[1] - self.ends[0]))
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """What :func:`detect_bridges` found.
+
+    Attributes
+    ----------
+    bridges : tuple of Finding
+        The largest contrast first.
+    sound : Region or None
+        Even wall, clear of all the rest; None if there is no room for it.
+    cold : bool
+        Whether the bridges are colder than the wall.
+    markers : tuple of Region
+        Spots with sharp edges, which lie on the wall and not in it: markers, foil, windows.
+    """
+
+    bridges: tuple[Finding, ...]
+    sound: Region | None
+    cold: bool
+    markers: tuple[Region, ...]
+
+
+def detect_bridges(
+    image: Any,
+    grid: Grid | None = None,
+    *,
+    cold: bool | None = None,
+    ignore: Sequence[Region] = (),
+    least_contrast: float = 0.1,
+    camera_pixel: float | None = None,
+    sharp_spots: bool = False,
+) -> Detection:
+    """Find straight bridges at any angle and point bridges, and propose zones to measure them.
+
+    A bridge stands out from the wall on both sides, or all round, by six times the wall's own
+    roughness at that size, and levels off into it. A slope, shaded corners and a step are
+    therefore not bridges. One that the picture's edge cuts lengthwise is not found.
+
+    Parameters
+    ----------
+    image : array_like
+        A picture, or a stack from a fixed camera whose mean is taken. [°C]
+    grid : Grid, optional
+        Where the pixels lie; ``Grid(image.shape, pixel_m)`` gives metres. By default, pixels.
+    cold : bool, optional
+        Whether bridges are colder than the wall, as on its warm side. By default they are taken
+        to be so on a wall above 10 °C, unless the picture clearly shows the opposite.
+    ignore : sequence of Region
+        What is not wall, such as the mirror.
+    least_contrast : float
+        Fainter bridges are left out. [K]
+    camera_pixel : float, optional
+        The size of the camera's pixels on `grid`, if the picture has been enlarged.
+    sharp_spots : bool
+        Count spots with sharp edges as point bridges, as for anchors seen from afar.
+
+    Examples
+    --------
+    >>> y, x = np.indices((120, 160))
+    >>> wall = 19 + y / 100 - 1.5 * np.exp(-((x - 60) ** 2) / 50)
+    >>> (stud,) = detect_bridges(wall).bridges
+    >>> print(stud.kind, stud.along_deg, f"{stud.centre[0]:.1f} {stud.contrast.value:.1f}")
+    linear 90.0 60.0 -1.5
+    """
+    if not 0 < least_contrast < np.inf:
+        raise DataError(f"least_contrast must be above 0 K, not {least_contrast}.")
+    wall = as_image(temporal_mean(image))
+    grid = grid or Grid.of_pixels((wall.shape[0], wall.shape[1]))
+    if grid.shape != wall.shape:
+        raise DataError(f"The grid has shape {grid.shape}, but the picture {wall.shape}.")
+    for region in ignore:
+        wall[region.weights(grid) > 0] = np.nan
+    if min(wall.shape) < _SMALLEST or np.isfinite(wall).sum() < _SMALLEST**2:
+        raise DataError(f"Detection needs {_SMALLEST} × {_SMALLEST} known pixels or more.")
+    typical, slope, flat = _flattened(wall)
+    pixel = max(1.0, (camera_pixel or 0) / grid.step)
+
+    def search(sign: int) -> tuple[int, list[Level], list[Hump]]:
+        levels = pyramid(sign * flat)
+        return sign, levels, _humps(levels, least_contrast, pixel, sharp_spots)
+
+    sign, levels, humps = search(-1 if (typical > _INDOORS if cold is None else cold) else 1)
+    if cold is None and _evidence((other := search(-sign))[2]) > _OVERTURN * _evidence(humps):
+        sign, levels, humps = other
+
+    def placed(region: Region) -> Region:
+        return Region(grid.from_index(region.vertices))
+
+    findings, markers = [], []
+    humps.sort(key=lambda hump: -hump.height)
+    zones = [bridge_zone(hump, [h for h in humps if h is not hump], levels[0]) for hump in humps]
+    for hump, zone in zip(humps, map(placed, zones), strict=True):
+        if hump.kind == "marker":
+            markers.append(zone)
+            continue
+        contrast = Estimate(sign * hump.height, "K", hump.errors)
+        along_deg = (
+            float(np.degrees(np.arctan2(*hump.direction[::-1])) % 180) if hump.length else None
+        )
+        ends, width = grid.from_index(hump.ends), hump.width * grid.step
+        findings.append(Finding(hump.kind, zone, ends, along_deg, width, contrast))
+    sound = sound_zone(levels, humps, sign * slope, zones)
+    return Detection(tuple(findings), sound and placed(sound), sign < 0, tuple(markers))
+
+
+def _flattened(wall: Image) -> tuple[float, NDArray, Image]:
+    """The typical temperature, the slope that most of the wall has, and the wall without them."""
+    levels = pyramid(wall)
+    coarse = levels[max(0, len(levels) - 3)]
+    steps = (np.diff(coarse.values, axis=axis) / coarse.scale for axis in (1, 0))
+    slope = np.array([np.nanmedian(each) if np.isfinite(each).any() else 0 for each in steps])
+    y, x = np.ogrid[: wall.shape[0], : wall.shape[1]]
+    flat = wall - as_image(slope[0] * x) - as_image(slope[1] * y)
+    level = np.median(flat[np.isfinite(flat)][:: 1 + flat.size // 10_000])
+    return float(np.nanmedian(coarse.values)), slope, flat - level
+
+
+def _humps(levels: list[Level], least: float, camera_pixel: float, sharp: bool) -> list[Hump]:
+    """Measure the candidates of all sizes, the highest first, and keep each thing once."""
+    candidates, roughness = [], np.inf
+    first = int(levels[0].values.size > _FINEST_SEARCH_PIXELS)
+    shortest = _SHORTEST * np.sqrt(levels[0].values.size)
+    for depth, level in enumerate(levels[first:], first):
+        # At the size of the bridges, they would themselves count as roughness.
+        roughness = min(roughness, level.roughness)
+        crest, needed = max(least / 3, _CREST * roughness), max(least, _BRIDGE * roughness)
+        found = *find_spots(level, needed / 2), *find_lines(level, crest, shortest / level.scale)
+        candidates += [(height, place, depth, needed) for height, place in found]
+
+    humps: list[Hump] = []
+    for _, place, depth, needed in sorted(candidates, key=lambda each: -each[0]):
+        picture, scale = levels[max(0, depth - 2)], levels[depth].scale
+        if _is_known(place, scale, humps):
+            continue
+        if place.ndim == 2:
+            hump = measure_line(picture, place, scale)
+        else:
+            hump = measure_spot(picture, levels[0], place, scale, 0 if sharp else camera_pixel)
+        if hump and hump.height >= needed and not _is_known(hump.ends, hump.width / 2, humps):
+            humps.append(_snapped(hump))
+    clutter = _clutter(levels[max(0, len(levels) - 4)], humps)
+    return [hump for hump in humps if hump.height >= _ABOVE_CLUTTER * clutter]
+
+
+def _clutter(level: Level, humps: list[Hump]) -> float:
+    """The spread of all that is no bridge: small on a wall, large in a furnished room."""
+    points, rest = level.grid.points(), np.isfinite(level.values)
+    for hump in humps:
+        rest &= hump.distance(points) > hump.width
+    return robust_sigma(level.values[rest] - np.median(level.values[rest])) if rest.any() else 0.0
+
+
+def _is_known(place: NDArray, margin: float, humps: list[Hump]) -> bool:
+    """Whether half of a spot or line lies on what has been found already."""
+    points = np.linspace(np.atleast_2d(place)[0], np.atleast_2d(place)[-1], 16)
+    line = not np.array_equal(points[0], points[-1])
+    # A row of spots is no line.
+    radii = (h.reach if line and not h.length else max(0.75 * h.width, margin) for h in humps)
+    on = [hump.distance(points) < radius for hump, radius in zip(humps, radii, strict=True)]
+    return bool(on) and np.any(on, axis=0).mean() >= 0.5
+
+
+def _snapped(hump: Hump) -> Hump:
+    run = np.abs(hump.ends[1] - hump.ends[0])
+    if run.min() < np.tan(np.radians(_SNAP_DEG)) * run.max():
+        hump.ends[:, run.argmin()] = hump.ends[:, run.argmin()].mean()
+    return hump
+
+
+def _evidence(humps: list[Hump]) -> float:
+    """How much bridges depart from the typical wall. The gap between two studs does not."""
+    return sum(
+        float(np.clip(hump.base + hump.height, 0, hump.height)) * (hump.length + hump.width)
+        for hump in humps
+        if hump.kind != "marker"
+    )

@@ -1,0 +1,104 @@
+"""Zones for detected bridges, and for the sound wall. All is in the picture's pixels."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.geometry import Region
+from irkit.imaging.crests import Level
+from irkit.imaging.humps import Hump
+
+# A line's zone leaves out this share of its length at each end, where other things meet it.
+_END = 0.05
+_PARALLEL = np.cos(np.radians(15))
+# A zone keeps out of this share of a crossing bridge's reach, unless that one is slight.
+_OVERLAP, _SLIGHT = 0.8, 0.2
+# The sides of the sound zones that are tried, as shares of the picture's size.
+_SOUND_SIDES = (0.2, 0.14, 0.1, 0.07, 0.04)
+_SOUND_SEARCH_PIXELS = 20_000
+
+
+def bridge_zone(hump: Hump, others: Sequence[Hump], picture: Level) -> Region:
+    """Return a rectangle that holds a bridge's whole influence, and as little else as can be."""
+    if hump.kind == "linear":
+        return _line_zone(hump, others, picture)
+    centre = hump.ends[0]
+    room = min(*(centre + 0.5), *(np.array(picture.values.shape[::-1]) - 0.5 - centre))
+    shares = (float(_share(hump, other, other.distance(centre))) for other in others)
+    half = max(min(hump.reach, room, *shares), 1.0)
+    return Region.rectangle([*(centre - half), *(centre + half)])
+
+
+def sound_zone(
+    levels: Sequence[Level], humps: Sequence[Hump], slope: NDArray, taken: Sequence[Region]
+) -> Region | None:
+    """Return a square of even wall that is as warm as the wall beside the bridges.
+
+    `slope` is the gradient that was taken out of `levels`. On a wall with warmer air at the top,
+    the square is then at the bridges' height. It keeps out of the zones that are `taken`.
+    """
+    level = next((each for each in levels if each.values.size <= _SOUND_SEARCH_PIXELS), levels[-1])
+    points, clear = level.grid.points(), np.isfinite(level.values)
+    for hump in humps:
+        clear &= hump.distance(points) > hump.reach
+    for zone in taken:
+        clear &= zone.weights(level.grid) == 0
+    if not clear.any():
+        return None
+    sloping = level.values + points @ slope
+    bridges = [hump for hump in humps if hump.kind != "marker"]
+    middles = np.array([hump.ends.mean(axis=0) for hump in bridges] or [points.mean(axis=(0, 1))])
+    wanted = np.median(middles @ slope + ([hump.base for hump in bridges] or 0))
+    remoteness = np.linalg.norm(points - middles.mean(axis=0), axis=-1) / points.max()
+    layers = np.where(clear, [clear, level.values, level.values**2, sloping], 0)
+    least, best = np.inf, None
+    for share in _SOUND_SIDES:
+        side = 2 * max(1, int(share * np.sqrt(clear.size) / 2)) + 1
+        cover, mean, square, warmth = (
+            cv2.blur(layer, (side, side), borderType=cv2.BORDER_CONSTANT) for layer in layers
+        )
+        unevenness = np.sqrt((square - mean**2).clip(0))
+        misfit = 2 * unevenness + np.abs(warmth - wanted) + np.abs(mean) / 2 + 1e-3
+        cost = np.where(cover > 1 - 1e-6, misfit * (1 + remoteness) / share**1.5, np.inf)
+        if cost.min() < least:
+            centre, half = points.reshape(-1, 2)[cost.argmin()], side * level.scale / 2
+            least, best = cost.min(), Region.rectangle([*(centre - half), *(centre + half)])
+    return best
+
+
+def _share(hump: Hump, other: Hump, distance: NDArray) -> NDArray:
+    """How far a hump's zone may go towards a neighbour: their gap is split by their reaches."""
+    fair = distance * hump.reach / (hump.reach + other.reach)
+    return np.maximum(fair, distance - other.reach).clip(hump.width / 2)
+
+
+def _line_zone(hump: Hump, others: Sequence[Hump], picture: Level) -> Region:
+    along = hump.direction
+    stations = hump.ends[0] + np.outer(np.linspace(_END, 1 - _END, 48) * hump.length, along)
+    offsets, step = np.linspace(-hump.reach, hump.reach, 49, retstep=True)
+    points = stations[:, None] + np.outer(offsets, [-along[1], along[0]])
+    blocked = np.isnan(picture.sample(points))
+    room = np.full(len(stations), hump.reach)
+    for other in others:
+        distance = other.distance(stations)
+        if abs(other.direction @ along) > _PARALLEL:
+            room = np.minimum(room, _share(hump, other, distance))
+        elif other.height > _SLIGHT * hump.height and distance.min() < hump.reach + other.reach:
+            blocked |= other.distance(points) < _OVERLAP * other.reach
+    room = np.minimum(room, np.where(blocked, np.abs(offsets) - step, np.inf).min(axis=1))
+    first, last, half = _best_stretch(room)
+    if half < hump.width / 2:  # crowded all along
+        first, last, half = 0, len(stations) - 1, hump.width / 2
+    return Region.line(stations[[first, last]], 2 * half)
+
+
+def _best_stretch(room: NDArray) -> tuple[int, int, float]:
+    """The first and last station and the half-width of a zone; width matters more than length."""
+    order = np.arange(len(room))
+    spans = order - order[:, None]
+    narrowest = np.minimum.accumulate(np.where(spans >= 0, room, room.max()), axis=1)
+    merit = spans.clip(0) * narrowest.clip(0) ** 2
+    first, last = np.unravel_index(merit.argmax(), merit.shape)
+    return int(first), int(last), float(narrowest[first, last]) if merit.any() else 0.0

@@ -1,0 +1,42 @@
+"""The survey's part of the report."""
+
+from irkit.report.blocks import Section, Table, expanded
+from irkit.report.boundaries import boundaries_section
+from irkit.study import Results
+
+METHOD = (
+    "A survey. Bridges are straight or round features that stand out from the wall on every side "
+    "and fade into it. The contrast, a bridge's core minus the wall beside it, ranks bridges seen "
+    "in the same weather; it is not a heat loss. Detection sees temperatures alone, and cannot "
+    "tell a bridge from an air leak, a frame or a piece of furniture of the same shape."
+)
+# A survey may be one of a thousand, so only its worst bridges get figures.
+_DRAWN = 2
+
+
+def sections(results: Results) -> list[Section]:
+    """Return the sections that follow the picture of the wall."""
+    return [_findings_section(results), boundaries_section(results, most=_DRAWN)]
+
+
+def _findings_section(results: Results) -> Section:
+    metric = results.scene is None or results.scene.layout.metric
+    unit, form = ("m", ".3f") if metric else ("px", ".0f")
+    rows = [
+        [
+            name,
+            expanded(zone.contrast, unit=False),
+            ", ".join(f"{each:z{form}}" for each in found.centre),
+            f"{found.width:{form}}",
+            f"{found.length:{form}}" if found.length else "–",
+            "–" if found.along_deg is None else f"{found.along_deg:.0f}",
+        ]
+        for name, zone in results.zones.items()
+        if (found := zone.details.get("finding"))
+    ]
+    if not rows:
+        return Section("Bridges found", ["No bridge stands out from the wall."])
+    sizes = [f"{title}\n{unit}" for title in ("centre x, y", "width", "length")]
+    header = ["Bridge", "contrast\nK", *sizes, "direction\n°"]
+    caption = "The width is at half the contrast; the direction is from +x towards +y, downwards."
+    return Section("Bridges found", [Table(header, rows, caption)])
