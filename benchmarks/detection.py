@@ -36,8 +36,9 @@ def planted(contrast: float) -> str:
 
 def main() -> None:
     print(
-        f"| contrast, K | studs found of {WALLS} | bolts found of {WALLS} | false | stud's place, px "
-        "| stud's angle, ° | bolt's place, px | stud's contrast ÷ true | bolt's contrast ÷ true |"
+        f"| contrast, K | studs found of {WALLS} | bolts found of {WALLS} | false "
+        "| stud's place, px | stud's angle, ° | bolt's place, px "
+        "| stud's contrast ÷ true | bolt's contrast ÷ true |"
     )
     print("| --- " * 9 + "|")
     for contrast in (2.0, 0.5, 0.25, 0.15):

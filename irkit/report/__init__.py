@@ -1,5 +1,6 @@
 """The HTML report, and each of its figures as a function that takes an ``ax``."""
 
+from irkit.report.boundaries import plot_boundary, plot_histogram
 from irkit.report.bridges import plot_along, plot_budget, plot_plateau, plot_profile
 from irkit.report.camera import plot_camera_offset, plot_surroundings
 from irkit.report.folder import zones_table
@@ -8,8 +9,10 @@ from irkit.report.page import report_html
 
 __all__ = [
     "plot_along",
+    "plot_boundary",
     "plot_budget",
     "plot_camera_offset",
+    "plot_histogram",
     "plot_map",
     "plot_plateau",
     "plot_profile",

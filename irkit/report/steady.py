@@ -1,6 +1,7 @@
 """The steady method's part of the report."""
 
 from irkit.report.blocks import Section
+from irkit.report.boundaries import boundaries_section
 from irkit.report.bridges import bridges_section
 from irkit.study import Results
 
@@ -14,4 +15,4 @@ METHOD = (
 
 def sections(results: Results) -> list[Section]:
     """Return the sections that follow the picture of the wall."""
-    return [bridges_section(results)]
+    return [bridges_section(results), boundaries_section(results)]
