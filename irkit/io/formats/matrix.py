@@ -15,6 +15,9 @@ from irkit.io.text import is_text
 if TYPE_CHECKING:
     from irkit.io.formats.matrix_grid import Grids
 
+RANK = 3  # after every binary format
+SUFFIXES = (".csv", ".tsv", ".txt", ".asc", ".dat", ".xlsx")
+
 
 def recognise(path: Path, head: bytes) -> bool:
     if is_workbook(head):

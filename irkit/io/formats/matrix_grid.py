@@ -181,7 +181,7 @@ def _frames(sheet: Sheet, rows: list[int]) -> tuple[list[Grid], bool]:
             blocks.append(Grid([], list(range(above + 1, row))))
         blocks[-1].rows.append(row)
     height = len(blocks[0].rows)
-    titles = [line for grid in blocks[1:] for line in grid.titles if _has_content(sheet, line)]
+    titles = [line for grid in blocks[1:] for line in grid.titles if sheet.has_content(line)]
     is_marked = bool(titles) or any(_starts_frame(sheet, grid.rows[0]) for grid in blocks[1:])
     whole = [grid for grid in blocks if len(grid.rows) == height]
     if height >= (2 if is_marked else _FEWEST_ROWS):
@@ -201,10 +201,6 @@ def _frames(sheet: Sheet, rows: list[int]) -> tuple[list[Grid], bool]:
 
 def _starts_frame(sheet: Sheet, line: int) -> bool:
     return bool(re.match(r'"?(?:frame|image|bild) ?\d', sheet.lines[line][:16], re.IGNORECASE))
-
-
-def _has_content(sheet: Sheet, line: int) -> bool:
-    return bool(sheet.lines[line].strip(sheet.delimiter + ' "'))
 
 
 def _empty_rows(sheet: Sheet, grid: Grid) -> tuple[Caveat, ...]:
@@ -293,7 +289,7 @@ def _pixel_columns(sheet: Sheet, frames: list[Grid], decimal: str) -> range:
 
 def _check_not_a_table(sheet: Sheet, grid: Grid, columns: range) -> None:
     """Refuse named columns; those of a matrix are at most numbered, as in V1, V2 or A, B."""
-    for line in [line for line in grid.titles if _has_content(sheet, line)][-3:]:
+    for line in [line for line in grid.titles if sheet.has_content(line)][-3:]:
         cells = _padded(sheet, line, columns.stop)
         names = cells[columns.start : columns.stop]
         if all(kind_of(name) is Kind.TEXT for name in names) and not any(cells[columns.stop :]):

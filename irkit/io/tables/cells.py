@@ -30,6 +30,7 @@ _NUMBER = re.compile(
     r"(?P<exponent>[eE][+-]?\d+)?"
     r"(?: ?(?P<unit>[^\d\s.,:/+-].{0,11}))?"
 )
+_PLAIN = {mark: re.compile(rf"-?\d+(?:[{mark}]\d+)?(?:[eE][+-]?\d+)?") for mark in ".,"}
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MISSING = re.compile(
     r"[-–—+*?#_./ ]+|#[\w/!?. -]{1,12}|[+-]?(?:nan|inf|infinity|∞|1[.,]#\w+|over|o\.?l|ovld)"
@@ -88,18 +89,21 @@ def parse_numbers(cells: Iterable[object], decimal: str) -> Numbers:
     """Read cells of one column or picture, however their numbers are spelled."""
     codes, distinct = pd.factorize(np.fromiter(cells, dtype=object))
     texts = [str(cell).strip() for cell in distinct] + [""]  # the last is for code -1, NaN
-    matches = [_match_number(text) for text in texts]
-    foreign = [match for match in matches if match and _last_mark(match) not in ("", decimal)]
+    plain = _PLAIN[decimal].fullmatch
+    values = np.array([float(text.replace(",", ".")) if plain(text) else np.nan for text in texts])
+    matches = {at: _match_number(texts[at]) for at in np.flatnonzero(np.isnan(values)).tolist()}
+    found = {at: match for at, match in matches.items() if match}
+    foreign = [match for match in found.values() if _last_mark(match) not in ("", decimal)]
     groups_thousands = all(map(_is_ambiguous, foreign))
-    values = [_value(match, decimal, groups_thousands) if match else np.nan for match in matches]
-    is_text = [
-        not match and bool(text) and not _MISSING.fullmatch(text)
-        for match, text in zip(matches, texts, strict=True)
-    ]
-    spelled = {match["unit"] for match in matches if match and match["unit"]}
+    values[list(found)] = [_value(match, decimal, groups_thousands) for match in found.values()]
+    is_text = np.zeros(len(texts), bool)
+    is_text[
+        [at for at in matches.keys() - found if texts[at] and not _MISSING.fullmatch(texts[at])]
+    ] = True
+    spelled = {match["unit"] for match in found.values() if match["unit"]}
     return Numbers(
-        np.array(values)[codes],
-        np.array(is_text)[codes],
+        values[codes],
+        is_text[codes],
         frozenset(unit.name for text in spelled if (unit := known_unit(text))),
         foreign[0].string if foreign and groups_thousands else None,
     )

@@ -10,6 +10,9 @@ from irkit.io.tables.cells import Kind, kind_of
 from irkit.io.tables.workbook import is_workbook, worksheet_lines
 from irkit.io.text import read_bytes, read_text
 
+MAX_CELLS = 100_000_000
+"""In one table: a million rows of 100 columns."""
+
 _DELIMITERS = ("\t", ";", ",", "|")
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 # In a table aligned with spaces, these spaces lie inside a cell: between a date and its clock,
@@ -18,6 +21,7 @@ _SPACED_CELL = re.compile(
     r'(?:"[^"]*"|\d+[./-]\w+[./-]\d+(?: +\d+:\S+)|(?i:(?:date|datum|data) +(?:time|zeit|uhrzeit))'
     r"|\S+)(?: [AaPp][Mm]\b| \[[^\]]*\]| \([^)]*\)| °[CF])*"
 )
+_BLANK = ' \t\xa0"'
 _LONGEST_CELL = 100_000
 _LINES_IN_A_CELL = 10
 
@@ -52,16 +56,32 @@ class Sheet:
         """Return what each cell of a line holds."""
         return [kind_of(cell) for cell in self.cells(line)]
 
+    def has_content(self, line: int) -> bool:
+        """Tell whether a line is more than spaces and empty cells."""
+        return bool(self.lines[line].strip(self.delimiter + _BLANK))
+
+    def filled_lines(self, start: int = 0) -> list[int]:
+        """Return the lines that have content, from `start` on."""
+        blank = self.delimiter + _BLANK
+        return [at for at, line in enumerate(self.lines[start:], start) if line.strip(blank)]
+
     def error(self, problem: str, line: int | None = None) -> FileError:
         """Return an error that names the file and the line, counted from 0."""
         return FileError(f"{self.path}{'' if line is None else f', line {line + 1}'}: {problem}")
 
 
-def open_sheet(path: Path, *, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+def open_sheet(
+    path: Path,
+    *,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | None = None,
+) -> Sheet:
     """Read a delimited text file, or one worksheet of an XLSX workbook."""
     caveats: tuple[Caveat, ...] = ()
     if is_workbook(read_bytes(path, 8)):
         lines, caveats = worksheet_lines(path, sheet)
+        delimiter = "\t" if any("\t" in line for line in lines) else delimiter
     else:
         lines = read_text(path, encoding=encoding).replace("\0", "").split("\n")
     if not any(line.strip() for line in lines):
@@ -76,7 +96,9 @@ def open_sheet(path: Path, *, encoding: str | None = None, sheet: str | None = N
             for line in (line.rstrip(",;\t") for line in lines)
         ]
         sample = _sample(lines)
-    delimiter = _find_delimiter([line[:300] for line in sample])
+    if labview := re.match(r"LabVIEW Measurement.*\n\w+(.)", "\n".join(lines[:2])):
+        delimiter = delimiter or labview[1]
+    delimiter = delimiter or _find_delimiter([line[:300] for line in sample])
     if delimiter == " ":
         lines = ["\t".join(_SPACED_CELL.findall(line)) for line in lines]
         return Sheet(path, lines, "\t", is_spaced=True, warnings=caveats)

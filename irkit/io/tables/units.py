@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from scipy import constants
@@ -60,7 +61,7 @@ _SPELLINGS = {
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 # A degree sign may be spelled out, imitated, or garbled by a code page.
 _DEGREE = re.compile(
-    r"^(?:deg(?:rees?|rés?)?|grad[io]?s?|[o'*?]|[^\x00-\x7f]{1,3})(?=[cfk]$|cel|fah|kel|cent)"
+    r"^(?:deg(?:rees?|rés?)?|grad[io]?s?|['*?]|[^\x00-\x7f]{1,3})(?=[cfk]$|cel|fah|kel|cent)"
 )
 _BRACKETED = re.compile(r"\[([^\[\]]+)\]|\(((?:[^()]|\([^()]*\))+)\)")
 _TEMPERATURE = re.compile(
@@ -71,6 +72,7 @@ _TEMPERATURE = re.compile(
 _BOUNDARY = re.compile(r"[\s_,;:/]+|(?=°)")
 
 
+@lru_cache(maxsize=1024)
 def known_unit(text: str) -> Unit | None:
     """Return the unit that `text` spells, if it is one of those that irkit converts.
 
@@ -100,6 +102,20 @@ def unit_in_name(name: str) -> str | None:
     return square[1].strip() if square else None
 
 
+def without_unit(name: str) -> str:
+    """Return a column's name up to its unit or its first bracket.
+
+    >>> without_unit("Temp, °F (LGR S/N: 1)"), without_unit("q_W/m2"), without_unit("T_in")
+    ('Temp', 'q', 'T_in')
+    """
+    plain = re.split(r"[(\[]", name)[0].strip()
+    for boundary in _BOUNDARY.finditer(plain[:200]):
+        tail = plain[boundary.end() :]
+        if known_unit(tail) and (_is_unmistakable(tail) or tail in ("C", "F", "K")):
+            return plain[: boundary.start()]
+    return plain
+
+
 def temperature_units(text: str) -> set[str]:
     """Return the units of temperature that a line of free text names.
 
@@ -118,4 +134,4 @@ def _is_unmistakable(text: str) -> bool:
 def _simplified(text: str) -> str:
     text = text.replace("Â", "").replace("º", "°").replace("−", "-").replace("⁻", "-")
     text = re.sub(r"[\s_()\[\]^·⋅.]|\*\*|(?<=.)\*", "", unicodedata.normalize("NFKC", text))
-    return _DEGREE.sub("", text.casefold())
+    return _DEGREE.sub("", re.sub("^o(?=[CFK]$)", "", text).casefold())

@@ -1,0 +1,100 @@
+"""What a log's heading says about its columns: their units, and which of them hold the time."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from irkit.core import DataError
+from irkit.io.logs.columns import position_of
+from irkit.io.logs.layout import Layout
+from irkit.io.tables.cells import Kind, kind_of
+from irkit.io.tables.dates import split_time, utc_offset
+from irkit.io.tables.units import known_unit, unit_in_name
+
+_NO_UNIT = re.compile(r"avg|smp|max|min|tot|std|wvc|ts|rn|mean|average", re.IGNORECASE)
+_LETTER_UNIT = re.compile(r"(?i:t(?![a-z]{3})|.*temp).*[ _]([A-Za-z])")
+_ZONE = re.compile(r"\b(?:GMT|UTC)(?: ?[+-]\d\d?(?::?\d\d)?|\b)")
+_CALENDAR = (
+    r"year|yyyy|jahr|anno|année|año", r"month|monat|mese|mois|mes", r"day|tag|giorno|jour|día",
+    r"hours?|hr|hh|stunde|ora|heure|hora", r"minutes?|min|minuto", r"seconds?|sec|sekunde|ss",
+)  # fmt: skip
+
+
+def find_units(layout: Layout, names: Sequence[str]) -> dict[str, str]:
+    """Return the unit of each column that states one: below its name, in it, or beside it."""
+    letters = [match[1].upper() if (match := _LETTER_UNIT.fullmatch(n)) else "" for n in names]
+    are_labels = not set(letters) <= {"", "C", "F", "K"}  # as in T_E, T_F
+    units = {}
+    for at, name in enumerate(names):
+        below = [row[at] for row in layout.unit_rows if _may_be_unit(row[at], layout.kind(at))]
+        spellings = [
+            *(cell for cell in below if known_unit(cell)),
+            unit_in_name(layout.names[at]),
+            *(cell.strip("[]() ") for cell in below),
+            _unit_beside(layout, at),
+            "" if are_labels else letters[at],
+        ]
+        if spelling := next(filter(None, spellings), None):
+            units[name] = unit_name(spelling)
+    return units
+
+
+def unit_name(spelling: str) -> str:
+    """Return irkit's name for a unit if it has one, or else the unit as it is spelled."""
+    return unit.name if (unit := known_unit(spelling)) else spelling
+
+
+def given_units(units: Mapping[str, str] | None, names: Sequence[str]) -> dict[str, str]:
+    """Return the option `units` under the columns' own names."""
+    for name, unit in (units or {}).items():
+        if unit and not known_unit(unit):
+            raise DataError(
+                f"the option units gives {name!r} the unknown unit {unit!r}. Use one such as "
+                'degC, degF, K, W/m2, m/s, s, min or h, or "" for none.'
+            )
+    return {names[position_of(name, names)]: unit_name(u) for name, u in (units or {}).items()}
+
+
+def stamp_columns(layout: Layout) -> list[int]:
+    """Return the columns that, joined, spell each row's date and clock; none if there are none."""
+    timed = [at for at in range(len(layout.names)) if layout.kind(at) is Kind.TIME]
+    parts = {at: [split_time(cell) for cell in layout.sample[at]] for at in timed}
+    dates = [at for at in timed if any(part.date for part in parts[at])]
+    full = [at for at in dates if any(part.seconds for part in parts[at])]
+    clocks = [at for at in timed if at not in dates]
+    if full or not clocks:
+        chosen = (full or dates)[:1]
+    elif dates:
+        chosen = [dates[0], min(clocks, key=lambda at: abs(at - dates[0] - 0.1))]
+    else:
+        chosen = clocks[:1]
+    following = layout.sample[chosen[-1] + 1 : chosen[-1] + 2] if chosen else []
+    halves = {cell.upper() for cells in following for cell in cells}
+    return [*chosen, chosen[-1] + 1] if halves and halves <= {"AM", "PM"} else chosen
+
+
+def calendar_columns(names: Sequence[str]) -> list[int]:
+    """Return the columns of year, month, day and so on, as far as a log has them apart."""
+    found = []
+    for pattern in _CALENDAR:
+        matches = [at for at, name in enumerate(names) if re.fullmatch(pattern, name, re.I)]
+        if not matches:
+            break
+        found.append(matches[0])
+    return found if len(found) >= 3 else []
+
+
+def stated_zone(text: str) -> int | None:
+    """Return the offset from UTC in a name such as ``Date Time, GMT+01:00``. [s]"""
+    return utc_offset(zone[0]) if (zone := _ZONE.search(text)) else None
+
+
+def _may_be_unit(cell: str, column: Kind) -> bool:
+    return kind_of(cell) is Kind.TEXT and column is not Kind.TIME and not _NO_UNIT.fullmatch(cell)
+
+
+def _unit_beside(layout: Layout, at: int) -> str | None:
+    """Hand-held loggers follow each value with a column that repeats its unit."""
+    beside = set(layout.sample[at + 1]) if at + 1 < len(layout.sample) else set()
+    if layout.kind(at) is Kind.NUMBER and len(beside) == 1 and known_unit(cell := beside.pop()):
+        return cell
+    return None

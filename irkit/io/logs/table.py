@@ -1,0 +1,151 @@
+"""A log in delimited text or a worksheet, whoever made the logger."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from irkit.core import Caveat
+from irkit.io.logs.columns import distinct_names, listed, position_of
+from irkit.io.logs.elapsed import parse_elapsed, rises, time_rank
+from irkit.io.logs.heading import (
+    calendar_columns,
+    find_units,
+    given_units,
+    stamp_columns,
+    stated_zone,
+)
+from irkit.io.logs.layout import Layout, find_layout
+from irkit.io.logs.options import Log, Options
+from irkit.io.logs.records import keep_records
+from irkit.io.logs.stamps import Clock, parse_stamps
+from irkit.io.logs.values import find_decimal, read_cells, read_values
+from irkit.io.tables.cells import Kind, parse_numbers
+from irkit.io.tables.dates import looks_like_time, split_time
+from irkit.io.tables.sheet import Sheet
+from irkit.io.tables.units import temperature_units
+
+
+def read_table(sheet: Sheet, options: Options) -> Log:
+    """Read the records of a sheet."""
+    layout = find_layout(sheet, options.header)
+    names = distinct_names(layout.names)
+    units = find_units(layout, names) | given_units(options.units, names)
+    timed = _time_columns(sheet, layout, names, units, options)
+    lines = np.array(sheet.filled_lines(layout.start))
+    clock = _read_clock(sheet, layout, lines, timed, units.get(names[timed[0]]), options)
+    kept, skipped = keep_records(sheet, layout, lines, ~np.isnat(clock.times), timed[0])
+    log = read_records(sheet, layout, lines[kept], clock.times[kept], timed, options)
+    zone = stated_zone(" ".join(names[at] for at in timed))
+    log.utc_offset_s = zone if clock.utc_offset_s is None else clock.utc_offset_s
+    log.warnings += clock.warnings + skipped + list(_unplaced_unit(sheet, layout, log))
+    return log
+
+
+def read_records(
+    sheet: Sheet, layout: Layout, lines: NDArray, times: NDArray, timed: list[int], options: Options
+) -> Log:
+    """Read some lines at `times`, leaving out the columns that are `timed`."""
+    names = distinct_names(layout.names)
+    wanted = {at: name for at, name in enumerate(names) if at not in timed}
+    columns, in_cells, caveats = read_values(sheet, layout, lines, wanted, options)
+    for at, name in wanted.items():
+        if not layout.names[at] and pd.isna(columns[name]).all():  # after a trailing delimiter
+            del columns[name]
+    units = find_units(layout, names) | in_cells | given_units(options.units, names)
+    time_names = {layout.names[at] for at in timed}
+    clocks = [at for at in wanted if layout.names[at] in time_names - {""}]
+    if any(layout.sample[at] not in [layout.sample[each] for each in timed] for at in clocks):
+        message = "its channels have times of their own, and those of the first serve for all."
+        caveats.append(Caveat("several_clocks", message))
+    if renamed := [n for at, n in wanted.items() if layout.names[at] not in ("", n, *time_names)]:
+        message = f"several columns have the same name; the later ones are {listed(renamed)}."
+        caveats.append(Caveat("duplicate_columns", message))
+    return Log(
+        pd.DataFrame(columns, pd.Index(times, name="time")),
+        "toa5" if sheet.cells(0)[:1] == ["TOA5"] else "table",
+        {name: unit for name, unit in units.items() if unit and name in columns},
+        caveats,
+    )
+
+
+def _time_columns(
+    sheet: Sheet, layout: Layout, names: list[str], units: dict[str, str], options: Options
+) -> list[int]:
+    stamps = stamp_columns(layout)
+    if given := [position_of(name, names) for name in options.time_names]:
+        return stamps if len(given) == 1 and given[0] in stamps else given
+    calendar = calendar_columns(names)
+    if calendar and not any(split_time(cell).date for at in stamps for cell in layout.sample[at]):
+        return calendar[:3] + stamps if stamps else calendar
+    return stamps or [_elapsed_column(sheet, layout, names, units, find_decimal(layout, options))]
+
+
+def _elapsed_column(
+    sheet: Sheet, layout: Layout, names: list[str], units: dict[str, str], decimal: str
+) -> int:
+    from irkit.io.formats.matrix_grid import is_matrix
+
+    numeric = {
+        at: parse_numbers(cells, decimal).values
+        for at, cells in enumerate(layout.sample)
+        if layout.kind(at) is Kind.NUMBER
+    }
+    ranks = {at: time_rank(names[at], units.get(names[at])) for at in numeric if rises(numeric[at])}
+    if any(ranks.values()):
+        return max(ranks, key=ranks.__getitem__)
+    if len(numeric) > 2 and is_matrix(sheet):
+        raise sheet.error("is a matrix of numbers, not a log. A thermogram is read by irkit.read.")
+    leading = list(numeric)[:2]
+    rising = [at for at in leading if (np.diff(numeric[at]) > 0).all()]
+    if layout.header is None and rising[:1] == leading[:1]:
+        top = [sheet.cells(line)[rising[0] :][:1] for line in sheet.filled_lines(layout.start)[:2]]
+        is_row_number = top in ([["0"], ["1"]], [["1"], ["2"]])
+        return rising[-1] if is_row_number and len(numeric) == 2 else rising[0]
+    raise sheet.error(
+        f"has no column of dates or times that irkit recognises among {listed(names)}. Name it "
+        "with the option time, or write the times like 2026-01-31 18:30:00."
+    )
+
+
+def _read_clock(
+    sheet: Sheet,
+    layout: Layout,
+    lines: NDArray,
+    timed: list[int],
+    unit: str | None,
+    options: Options,
+) -> Clock:
+    table = read_cells(
+        sheet, lines, len(layout.names), usecols=timed, dtype=object, na_filter=False
+    )
+    columns = [table[at].tolist() for at in timed]
+    sample = layout.sample[timed[0]]
+    is_numeric = layout.kind(timed[0]) is Kind.NUMBER
+    if is_numeric and len(timed) == 1 and not all(map(looks_like_time, sample)):
+        numbers = parse_numbers(columns[0], find_decimal(layout, options))
+        name = distinct_names(layout.names)[timed[0]]
+        return parse_elapsed(numbers.values, name, min(numbers.units, default=unit))
+    if is_numeric and len(timed) >= 3:
+        cells = [_calendar_stamp(*parts) for parts in zip(*columns, strict=True)]
+    else:
+        cells = list(map(" ".join, zip(*columns, strict=True))) if timed[1:] else columns[0]
+    return parse_stamps(cells, options, "\n".join(sheet.lines[: layout.start]))
+
+
+def _calendar_stamp(year: str, month: str, day: str, *clock: str) -> str:
+    reading = ":".join(map(str.strip, clock)) or "0"
+    return f"{year}-{month}-{day} {reading}" + ("" if ":" in reading else ":00")
+
+
+def _unplaced_unit(sheet: Sheet, layout: Layout, log: Log) -> Iterator[Caveat]:
+    """Warn of a title such as "All temperatures in °F", which does not say of which columns."""
+    titles = sheet.lines[: layout.start if layout.header is None else layout.header]
+    named = {unit for title in titles for unit in temperature_units(title[:1000])}
+    if named == {"degF"} and not {"degC", "degF", "K"} & set(log.units.values()):
+        yield Caveat(
+            "unit_in_title",
+            "its title names °F but no column does, so nothing is converted. Add the unit to the "
+            "columns' names, as in 'T [°F]', or give the option units.",
+        )

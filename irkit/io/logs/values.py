@@ -1,0 +1,158 @@
+"""The cells of a log's records, as columns of numbers or text."""
+
+import re
+from collections.abc import Sequence
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from irkit.core import Caveat
+from irkit.io.limits import check_limit
+from irkit.io.logs.columns import listed
+from irkit.io.logs.layout import Layout
+from irkit.io.logs.options import Options
+from irkit.io.tables.cells import Kind, decimal_mark, kind_of, parse_numbers
+from irkit.io.tables.sheet import MAX_CELLS, Sheet
+
+_OVERLOAD = 1e30  # SCPI instruments write 9.9E+37
+# What loggers write for no reading: nines, Campbell's range ends, HOBO's and 1-Wire's faults.
+_SIGNED_CODES = (999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 6999, 7999, 3276.7, 32767)
+_CODES = (
+    *(sign * code for code in _SIGNED_CODES for sign in (1, -1)),
+    *(-99.9, -99.99, -999, -888.88, -888.9, -127, -3276.8, -32768),
+)
+
+
+def read_cells(sheet: Sheet, rows: NDArray, width: int, **options: Any) -> pd.DataFrame:
+    """Return the first `width` cells of some lines, one row for each; pandas takes `options`."""
+    check_limit(sheet.path, len(rows) * width, MAX_CELLS, "cells")
+    numbers = sheet.delimiter.join(map(str, range(width)))
+    text = "\n".join([numbers, *(sheet.lines[row] for row in rows.tolist()), ""])
+    try:
+        table = pd.read_csv(
+            BytesIO(text.encode(errors="replace")),
+            sep=sheet.delimiter,
+            header=0,
+            names=range(width),
+            index_col=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+            **{"usecols": range(width), **options},
+        )
+    except ValueError:
+        table = pd.DataFrame()
+    if len(table) != len(rows):
+        raise sheet.error(
+            "has quotation marks that do not pair up. Delete them, or export it again."
+        )
+    return table
+
+
+def find_decimal(layout: Layout, options: Options) -> str:
+    """Return the decimal mark that the user gave, or else the one that most cells have."""
+    return options.decimal or decimal_mark(cell for cells in layout.sample for cell in cells)
+
+
+def read_values(
+    sheet: Sheet, layout: Layout, rows: NDArray, names: dict[int, str], options: Options
+) -> tuple[dict[str, Any], dict[str, str], list[Caveat]]:
+    """Return the columns that have `names`, the units written in their cells, and any doubts."""
+    if not names:
+        return {}, {}, []
+    decimal = find_decimal(layout, options)
+    marks = {cell for cells in layout.sample for cell in cells if kind_of(cell) is Kind.MISSING}
+    marks |= {mark for mark in options.missing or () if isinstance(mark, str)}
+    table = read_cells(
+        sheet,
+        rows,
+        len(layout.names),
+        usecols=list(names),
+        decimal="." if decimal == sheet.delimiter else decimal,
+        dtype=object if decimal == sheet.delimiter else None,
+        na_values=["", *marks],
+        keep_default_na=False,
+    )
+    units: dict[str, str] = {}
+    columns, caveats = {}, []
+    for at, name in names.items():
+        cells = table[at]
+        if pd.api.types.infer_dtype(cells) in ("integer", "floating", "boolean", "empty"):
+            columns[name] = cells.to_numpy(float, na_value=np.nan)
+            continue
+        if layout.kind(at) is Kind.TIME:
+            columns[name] = cells.astype("str").str.strip().array
+            continue
+        numbers = parse_numbers(cells.to_numpy(object), decimal)
+        if len(numbers.units) > 1:
+            raise sheet.error(
+                f"the column {name!r} changes its unit ({' and '.join(sorted(numbers.units))}). "
+                "Split the file where it does."
+            )
+        if numbers.units:
+            (units[name],) = numbers.units
+        is_doubtful = numbers.doubtful and not options.decimal
+        if is_doubtful or numbers.is_text.sum() > np.isfinite(numbers.values).sum():
+            columns[name] = cells.astype("str").str.strip().array
+        else:
+            columns[name] = numbers.values
+            caveats += _unreadable(name, cells[numbers.is_text], rows[numbers.is_text])
+        if is_doubtful:
+            message = (
+                f"{numbers.doubtful!r} in {name!r} may have a decimal mark or group thousands, so "
+                f'the column is left as text. For thousands, set the option decimal to "{decimal}".'
+            )
+            caveats.append(Caveat("ambiguous_number", message))
+    return columns, units, caveats
+
+
+def blank_codes(frame: pd.DataFrame, missing: Sequence[float | str] | None) -> list[Caveat]:
+    """Put NaN in place of overloads, and of the numbers that stand for no reading."""
+    given = [mark for mark in missing or () if not isinstance(mark, str)]
+    found: dict[str, NDArray] = {}
+    for name in frame.columns[frame.dtypes == np.float64]:
+        values = frame[name].to_numpy()
+        is_blank = (np.abs(values) >= _OVERLOAD) | np.isin(values, given)
+        if missing is None and (codes := _outlying_codes(values[~is_blank])).size:
+            found[name] = codes
+            is_blank |= np.isin(values, codes)
+        if is_blank.any():
+            frame[name] = np.where(is_blank, np.nan, values)
+    if not found:
+        return []
+    numbers = ", ".join(f"{code:g}" for code in np.unique(np.concatenate(list(found.values()))))
+    message = (
+        f"{numbers} in {listed(found)} was taken to mean no reading. To keep it, or to name other "
+        "such marks, give the option missing."
+    )
+    return [Caveat("missing_values", message)]
+
+
+def count_cells(sheet: Sheet, rows: NDArray) -> NDArray:
+    """Return how many cells each of some lines has."""
+    lines = [sheet.lines[row] for row in rows.tolist()]
+    if any('"' in line for line in lines):
+        lines = re.sub(r'"[^"\n]*"', "", "\n".join(lines)).split("\n")
+    return np.array([line.count(sheet.delimiter) + 1 for line in lines])
+
+
+def _outlying_codes(values: NDArray) -> NDArray:
+    """Return the codes far from all other values: a record may well be number 9999."""
+    is_code = np.isin(values, _CODES)
+    if not is_code.any():
+        return values[:0]
+    codes, others = np.unique(values[is_code]), values[~is_code & ~np.isnan(values)]
+    return codes[[not np.any(others / code > 0.5) for code in codes]]
+
+
+def _unreadable(name: str, cells: pd.Series, lines: NDArray) -> list[Caveat]:
+    if cells.empty:
+        return []
+    message = (
+        f"{name!r} has no number in {len(cells)} of its rows, such as {cells.iloc[0][:40]!r} in "
+        f"line {lines[0] + 1}. They count as missing."
+    )
+    return [Caveat("unreadable_values", message)]
