@@ -112,7 +112,7 @@ def budgets_section(results: Results) -> Section:
     shown = {
         f"{name}: {LABELS.get(key, key)}": zone.estimates[key]
         for name, zone in results.zones.items()
-        if (key := zone.headline) and zone.kind != "sound"
+        if (key := zone.headline) and zone.kind != "sound" and results.method != "survey"
     }
     if "U" in results.wall.estimates:
         shown["Sound wall: U"] = results.wall.U

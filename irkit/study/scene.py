@@ -188,7 +188,7 @@ class Scene:
         if role in self.sensors and self.sound:
             probes.append(Probe(sound, self.sensors.at(role, self.times), ROLES[role].source))
         for number, (table, reading) in enumerate(zip(self.study.probes, readings, strict=True)):
-            contact = self.sensors.given(table.temperature, places[number], self.times)
+            contact = self.sensors.given(table.temperature, "degC", places[number], self.times)
             probes.append(Probe(reading, contact, f"contact probe {number + 1}"))
         return probes
 

@@ -70,7 +70,10 @@ class Sensors:
         self.warnings = tuple(Caveat(**each) for each in self.log.attrs.get("warnings", ()))
         for role in ROLES:
             if (name := getattr(study.log, role)) is not None:
-                self._logged[role] = self.column(name, f"[log] {role}")
+                unit = ROLES[role].unit
+                self._logged[role] = self.column(
+                    name, f"[log] {role}", None if unit == "1" else unit
+                )
                 self._check_range(role)
 
     def __contains__(self, role: str) -> bool:
@@ -90,12 +93,12 @@ class Sensors:
                 "in [conditions].",
             )
 
-    def column(self, name: str, place: str) -> pd.Series:
-        """Return any column of the log, which the study names at `place`."""
+    def column(self, name: str, place: str, unit: str | None = None) -> pd.Series:
+        """Return any column of the log, which the study names at `place` and needs in `unit`."""
         if self.log is None:
             raise self.study.error(place, f"names the column {name!r}, but there is no [log].")
         try:
-            values = column_in_si(self.log, name)
+            values = column_in_si(self.log, name, unit)
         except IrkitError as error:
             raise self.study.error(place, error) from None
         if values.isna().all():
@@ -115,10 +118,10 @@ class Sensors:
             return self.sample(self._logged[role], times)
         return np.full(len(times), self.series(role).iloc[0])
 
-    def given(self, reading: float | str, place: str, times: pd.Index) -> NDArray:
+    def given(self, reading: float | str, unit: str, place: str, times: pd.Index) -> NDArray:
         """Return at `times` what the study gives at `place`: a number, or a column's name."""
         if isinstance(reading, str):
-            return self.sample(self.column(reading, place), times)
+            return self.sample(self.column(reading, place, unit), times)
         return np.full(len(times), reading)
 
     def sample(self, values: pd.Series, times: pd.Index) -> NDArray:

@@ -171,7 +171,7 @@ def _add_meters(results: Results, scene: Scene) -> None:
         scene.sensors.require("flux_in", purpose="a zone with flux_meters")
         fluxes = []
         for number, meter in enumerate(table.flux_meters, 1):
-            flux = float(scene.sensors.given(meter.flux, place, scene.times).mean())
+            flux = float(scene.sensors.given(meter.flux, "W/m2", place, scene.times).mean())
             error = scene.study.instruments.flux_meter * flux
             fluxes.append(Estimate(flux, "W/m2", {f"flux meter {number} of {table.name}": error}))
         shares = [meter.share for meter in table.flux_meters]

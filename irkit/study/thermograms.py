@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, report_progress
-from irkit.io import read
+from irkit.io import read, read_times
 from irkit.radiometry import BandCurve, Curve, FourthPowerCurve, curve_from_dict
 from irkit.study.file import locate
 from irkit.study.schema import Study
@@ -75,13 +75,16 @@ def open_thermograms(study: Study) -> Thermograms:
         raise study.error("[thermograms]", "is missing. Add it, with the files.")
     written = [table.files] if isinstance(table.files, str) else table.files
     sources = [_source(study, each) for each in written]
-    options = table.model_dump(exclude={"files", "clock_offset_s"}, exclude_none=True)
+    options = table.model_dump(exclude={"files", "dayfirst", "clock_offset_s"}, exclude_none=True)
     side_files = {
         key: locate(study, options[key])
         for key in ("times", "blackbody")
         if isinstance(options.get(key), str)
     }
     options |= side_files | {"band_um": study.camera.band_um, "time_shift_s": table.clock_offset_s}
+    if "times" in side_files:
+        dayfirst = study.log.dayfirst if study.log and table.dayfirst is None else table.dayfirst
+        options["times"] = read_times(side_files["times"], dayfirst=dayfirst)
     stack = read(sources, **options)
     settings = dict(stack.attrs)
     if "emissivity" in settings and _corrects(study):

@@ -14,6 +14,8 @@ class ThermogramsTable(Table):
     """A file, a folder, a pattern such as `frames/*.jpg`, or a list of these."""
     times: str | list[Moment] | None = None
     """The frames' times where the files carry none: a file with one a row, or a list."""
+    dayfirst: bool | None = None
+    """Whether 01/02 in that file is 1 February, where it cannot tell; as in `[log]` by default."""
     clock_offset_s: float = 0.0
     """Seconds to add to the frames' times to put them on the logger's clock."""
     scale: Positive | None = None
