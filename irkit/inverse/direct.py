@@ -1,0 +1,176 @@
+"""The direct model: the fluxes on a wall's faces from the temperatures on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import gamma
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+from irkit.core.compiled import kernel
+from irkit.inverse.laplace import Contour, Inversion, invert_laplace
+from irkit.inverse.quadrupoles import Layer, admittances
+
+
+class Convolution:
+    """Makes the response to a measured input a matrix product.
+
+    For any transfer function F, the response at the sample times is ``Re(basis @ F(nodes))``.
+    The basis holds all that depends on the input, so a fit builds it once. The last node is
+    p = 0, which carries the steady state that held before the first sample. The nodes serve
+    for inputs up to `past` seconds older than that, or are those of the convolution `like`.
+    """
+
+    def __init__(
+        self, time: NDArray[np.float64], *, past: float = 0.0, like: "Convolution | None" = None
+    ) -> None:
+        self.elapsed = time - time[0]
+        ages = np.median(np.diff(time)), self.elapsed[-1] + past
+        self._contour: Contour = like._contour if like else Contour.spanning(*ages)
+        self.nodes = np.append(self._contour.nodes, 0)
+
+    def basis(self, temperature: NDArray[np.float64]) -> NDArray[np.complex128]:
+        """Return the basis for an input that is linear between its samples."""
+        nodes = self._contour.nodes
+        ramps = _sum_ramps(self.elapsed, temperature, nodes) * (self._contour.weights / nodes**2)
+        return np.column_stack([ramps, np.full(len(ramps), temperature[0])])
+
+    def step_basis(self) -> NDArray[np.complex128]:
+        """Return the basis that, times :meth:`earlier_step`, gives the input's unseen past."""
+        nodes = self._contour.nodes
+        steps = np.exp(np.outer(self.elapsed, nodes)) * (self._contour.weights / nodes)
+        return np.column_stack([steps, np.ones(len(steps))])
+
+    def earlier_step(self, lag: ArrayLike) -> NDArray[np.complex128]:
+        """Return the factors for an input that was 1 K lower until `lag` before the start."""
+        return np.exp(np.multiply.outer(lag, self.nodes)) * np.where(self.nodes == 0, -1, 1)
+
+
+@kernel
+def _sum_ramps(time: NDArray, values: NDArray, nodes: NDArray) -> NDArray:
+    """Sum exp(node × age) over the ramps that start wherever the input's slope changes."""
+    sums = np.zeros((time.size, nodes.size), np.complex128)
+    growth = np.ones_like(nodes)
+    last_slope = last_step = 0.0
+    for index in range(1, time.size):
+        step = time[index] - time[index - 1]
+        slope = (values[index] - values[index - 1]) / step
+        if step != last_step:
+            growth = np.exp(nodes * step)
+        for node in range(nodes.size):
+            sums[index, node] = (sums[index - 1, node] + (slope - last_slope)) * growth[node]
+        last_slope, last_step = slope, step
+    return sums
+
+
+def surface_fluxes(
+    layers: Sequence[Layer],
+    time: ArrayLike,
+    temp_surface_in: ArrayLike,
+    temp_surface_out: ArrayLike = 0.0,
+    *,
+    inversion: Inversion = "contour",
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return the heat fluxes through the inner and the outer face of a layered wall.
+
+    The wall starts in the steady state of the first temperatures, which are taken as linear
+    between samples.
+
+    Parameters
+    ----------
+    layers : sequence of Layer
+        From indoors. End with ``Layer(0.04, 0)`` to drive the wall by the outdoor air.
+    time : array_like
+        Increasing, not necessarily evenly. [s]
+    temp_surface_in, temp_surface_out : array_like
+        Series or constants. [°C]
+    inversion : {"contour", "de_hoog"}
+        See :func:`invert_laplace`.
+
+    Returns
+    -------
+    flux_in, flux_out : ndarray
+        Positive outwards. [W/m²]
+
+    Examples
+    --------
+    >>> flux_in, flux_out = surface_fluxes([Layer(2.0, 30)], [0, 600, 86400], [20, 30, 30], 0)
+    >>> flux_in.round(1)
+    array([10. , 23.9, 15. ])
+    """
+    times = np.asarray(time, dtype=float)
+    if times.ndim != 1 or times.size < 2 or not np.all(np.diff(times) > 0):
+        raise DataError("The times must be one increasing series of at least two samples.")
+    try:
+        inside, outside = (
+            np.broadcast_to(temperature, times.shape).astype(float)
+            for temperature in (temp_surface_in, temp_surface_out)
+        )
+    except ValueError:
+        raise DataError("Each temperature must be a constant or have a value per time.") from None
+    if not np.isfinite(inside + outside).all():
+        raise DataError("The temperatures have missing values. Drop those samples first.")
+
+    if inversion == "contour":
+        convolution = Convolution(times)
+        inner, through, outer = admittances(layers, convolution.nodes)
+        first, second = convolution.basis(inside), convolution.basis(outside)
+        return (first @ inner - second @ through).real, (first @ through - second @ outer).real
+    respond = partial(_superpose_ramps, layers, times, inversion)
+    return (
+        respond("inner", inside) - respond("through", outside),
+        respond("through", inside) - respond("outer", outside),
+    )
+
+
+def _superpose_ramps(
+    layers: Sequence[Layer], time: NDArray, inversion: Inversion, path: str, values: NDArray
+) -> NDArray[np.float64]:
+    from scipy.interpolate import CubicSpline
+
+    def transfer(p: ArrayLike) -> NDArray[np.complex128]:
+        return getattr(admittances(layers, p), path)
+
+    ages = np.geomspace(np.diff(time).min() / 2, time[-1] - time[0], 600)
+    ramp = CubicSpline(ages, invert_laplace(lambda p: transfer(p) / p**2, ages, method=inversion))
+    bends = np.diff(np.diff(values) / np.diff(time), prepend=0)
+    changes = [bends[:index] @ ramp(now - time[:index]) for index, now in enumerate(time)]
+    return transfer(0).real * values[0] + np.array(changes)
+
+
+@dataclass(frozen=True)
+class RootSeries:
+    """A temperature rise as Σ αⱼ t^(1/j), after François et al. (2021), Eqs 20–21.
+
+    Attributes
+    ----------
+    coefficients : ndarray
+        αⱼ for j = 1, 2, …, with t in seconds and the rise in kelvins.
+    """
+
+    coefficients: NDArray[np.float64]
+
+    @classmethod
+    def fit(cls, time: ArrayLike, rise: ArrayLike, *, order: int = 7) -> "RootSeries":
+        """Fit the rise [K] against the time since the heating began [s]."""
+        times = np.asarray(time, dtype=float)
+        if times.size <= order or times.min() < 0 or not np.isfinite(times + rise).all():
+            raise DataError(f"The fit needs over {order} finite samples, none before time zero.")
+        powers = 1 / np.arange(1, order + 1)
+        design = (times[:, None] / times.max()) ** powers
+        return cls(np.linalg.lstsq(design, np.asarray(rise))[0] / times.max() ** powers)
+
+    def __call__(self, time: ArrayLike) -> NDArray[np.float64]:
+        """Return the rise, which is zero before the heating."""
+        return np.maximum(time, 0)[..., None] ** self._powers @ self.coefficients
+
+    def laplace(self, p: ArrayLike) -> NDArray[np.complex128]:
+        """Return the Laplace transform of the rise."""
+        factors = self.coefficients * [gamma(power + 1) for power in self._powers]
+        return np.asarray(p, dtype=complex)[..., None] ** -(self._powers + 1) @ factors
+
+    @property
+    def _powers(self) -> NDArray[np.float64]:
+        return 1 / np.arange(1, self.coefficients.size + 1)

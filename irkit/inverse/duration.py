@@ -1,0 +1,54 @@
+"""The result against the length of the test."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from irkit.core import DataError, Estimate, report_progress
+from irkit.inverse.active import ActiveFit, fit_series
+from irkit.inverse.checks import SHORTEST_S
+
+_MOST_LENGTHS = 12
+# A result has settled once it stays within the final u, and its own u is at most this much more.
+_WIDER = 1.25
+
+
+def fit_durations(fit: ActiveFit) -> dict[float, ActiveFit]:
+    """Return the fit that each shorter heating would have given, by its length. [s]
+
+    Each uses nothing logged later, except h. Lengths that cannot identify R are left out, and
+    the last is `fit` itself.
+    """
+    series, fits = fit.series, {}
+    whole = series.heating_end - series.heating_start
+    step = SHORTEST_S / 2 * np.ceil(2 * (whole / SHORTEST_S - 1) / _MOST_LENGTHS + 1e-9)
+    lengths = np.arange(SHORTEST_S, whole - step / 4, step).tolist()
+    for done, length in enumerate(lengths, 1):
+        with suppress(DataError):
+            shorter = replace(series, heating_end=series.heating_start + length + 1e-6)
+            fits[length] = fit_series(shorter, **fit._options)
+        report_progress("Fitting shorter tests", done, len(lengths))
+    return fits | {whole: fit}
+
+
+def sufficient_duration(fits: Mapping[float, ActiveFit]) -> float | None:
+    """Return when the heating could have stopped, or None if the results were still moving. [s]
+
+    From then on R and each zone's incidence factor stay within one final standard uncertainty of
+    their final values, and their own uncertainties are at most a quarter larger.
+    """
+
+    def watched(fit: ActiveFit) -> list[Estimate]:
+        factors = [zone.estimates["incidence_factor"] for zone in fit.zones.values()]
+        return [fit.sound.estimates["R"], *factors]
+
+    whole, *shorter = sorted(fits, reverse=True)
+    enough = None
+    for length in shorter:
+        pairs = zip(watched(fits[length]), watched(fits[whole]), strict=True)
+        if any(abs(a.value - b.value) > b.u or a.u > _WIDER * b.u for a, b in pairs):
+            break
+        enough = length
+    return enough

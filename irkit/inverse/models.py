@@ -1,0 +1,133 @@
+"""The sound wall by model A or C, and its outer layer by model D."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.core import Caveat, DataError
+from irkit.inverse.quadrupoles import Layer
+from irkit.inverse.record import Record
+from irkit.inverse.regression import Errors, LayerFit, Prior, combined, mapped, parameter_names
+
+# R and b of a lining and its insulation: plasterboard on wool, plaster or thick blocks on foam,
+# wood on wood fibre, and plaster on masonry. The first is the centre of a wide prior.
+_STARTS = np.log(
+    [[0.05, 500, 2, 40], [0.1, 900, 3, 30], [0.15, 300, 3, 120], [0.03, 800, 0.5, 700]]
+)
+_INNER_SPREAD = 1.5
+# From concrete to light blocks, within two spreads of the logarithm.
+_MASONRY, _MASONRY_SPREAD = np.log([0.3, 800]), np.array([0.7, 0.6])
+# Model D is trusted if it leaves less than this share of the outer flux, beyond some noise [W/m²].
+_OUTER_MISFIT, _OUTER_NOISE = 0.1, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class SoundWall:
+    """The sound wall's fit, and where its outer layer came from.
+
+    `behind` is an outer layer that is not among the fit's, as in model A.
+    """
+
+    record: Record
+    fit: LayerFit
+    inner_layers: int
+    reason: str
+    outer: LayerFit | None = None
+    behind: Prior | None = None
+    warnings: tuple[Caveat, ...] = ()
+
+    def total(self, logs: NDArray, *, outer: bool = True) -> NDArray:
+        """Return the resistance for any parameters, with or without the outer layer."""
+        inside = np.exp(logs[..., 0 : None if outer else 2 * self.inner_layers : 2]).sum(axis=-1)
+        return inside + (np.exp(self.behind.mean[0]) if outer and self.behind else 0)
+
+    def resistance(self, fit: LayerFit, *, outer: bool = True) -> tuple[float, Errors]:
+        """Return the resistance of this wall's or a zone's fit, and its errors."""
+        slopes = np.zeros(fit._logs.size)
+        counted = slice(0, None if outer else 2 * self.inner_layers, 2)
+        slopes[counted] = np.exp(fit._logs[counted])
+        errors = mapped(slopes, fit._errors)
+        if outer and self.behind:
+            beyond = np.exp(self.behind.mean) * [1, 0]
+            errors = combined(errors, mapped(beyond, self.behind.errors))
+        return float(self.total(fit._logs, outer=outer)), errors
+
+
+def fit_sound_wall(
+    record: Record,
+    model: Literal["A", "C"],
+    outer_layer: Layer | None,
+    outer_layer_u: float,
+    layers: Sequence[Layer] | None,
+    fixed: Mapping[str, float],
+) -> SoundWall:
+    """Fit the sound wall; the parameters are those of :func:`fit_series`."""
+    starts = _STARTS if layers is None else _logarithms(layers)[None]
+    size = starts.shape[1]
+    outer = _MASONRY if outer_layer is None else _logarithms([outer_layer])
+    starts = np.hstack([starts, np.tile(outer, (len(starts), 1))])
+    mean, inner = starts[0].copy(), np.arange(size + 2) < size
+    doubt = _MASONRY_SPREAD if outer_layer is None else [outer_layer_u] * 2
+    spread = np.append(np.full(size, _INNER_SPREAD), doubt)
+    names = parameter_names(size + 2)
+    for name, value in fixed.items():
+        if name not in names or not 0 < value < np.inf:
+            raise DataError(f"Cannot fix {name} at {value}: give one of {names} a positive value.")
+        mean[names.index(name)], spread[names.index(name)] = np.log(value), 0
+    errors = {"prior of the sound wall": spread * inner, "outer layer": spread * ~inner}
+    prior = Prior(mean, {source: np.diag(each) for source, each in errors.items()}, spread > 0)
+    known = outer_layer is not None or not spread[size:].any()
+
+    if model == "A":
+        fit = record.fit_inner_face(_part(prior, inner), starts[:, inner])
+        source = "the given outer layer" if known else "an outer layer of typical masonry"
+        behind = _part(prior, ~inner)
+        return SoundWall(record, fit, size // 2, f"R and U add {source}.", behind=behind)
+    fit = record.fit_inner_face(prior, starts)
+    if known:
+        return SoundWall(record, fit, size // 2, "The outer layer was given.")
+    reason = "The outer layer was fitted with the others, starting from typical masonry."
+    if record.series.flux_out is None or not record.on_surface:
+        return SoundWall(record, fit, size // 2, reason)
+    try:
+        face = _model_d(record, record.series.flux_out, fit, prior, inner)
+    except DataError as error:
+        caveat = Caveat("outer_flux_unused", f"The outer flux was not used. {error}")
+        return SoundWall(record, fit, size // 2, reason, warnings=(caveat,))
+    fit = record.fit_inner_face(prior.with_fit(face, ~inner), fit._logs[None])
+    reason = "The outer layer came from the outer face's flux, by model D."
+    return SoundWall(record, fit, size // 2, reason, face)
+
+
+def _part(prior: Prior, kept: NDArray) -> Prior:
+    errors = {source: effect[kept] for source, effect in prior.errors.items()}
+    return Prior(prior.mean[kept], errors, prior.free[kept])
+
+
+def _model_d(
+    record: Record, flux_out: NDArray, first: LayerFit, prior: Prior, inner: NDArray
+) -> LayerFit:
+    """Fit the outer layer to the outer flux.
+
+    François et al. (2021), Eq 29, let no heat cross the insulation. Here the `first` fit's inner
+    layers carry what does, and the equation is the limit of a perfect insulation.
+    """
+    held = replace(prior.with_fit(first, inner), free=prior.free & ~inner)
+    face = record.fit_outer_face(flux_out, held, np.array([held.mean, first._logs]))
+    size = np.sqrt(np.mean(face.measured**2))
+    if face.rms > _OUTER_MISFIT * size + _OUTER_NOISE:
+        raise DataError(
+            f"Model D leaves {face.rms:.1f} W/m² of its {size:.1f} W/m² unexplained. Check that "
+            "it is positive from indoors to outdoors, and that the meter is shaded."
+        )
+    return face
+
+
+def _logarithms(layers: Sequence[Layer]) -> NDArray:
+    if not layers:
+        raise DataError("A wall needs at least one layer.")
+    # An effusivity of 1 stands for an air gap's 0, which has no logarithm.
+    return np.log([(R, max(b, 1.0)) for R, b in map(astuple, layers)]).ravel()

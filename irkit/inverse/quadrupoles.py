@@ -1,0 +1,119 @@
+"""Thermal quadrupoles: how a layered wall answers its two surface temperatures."""
+
+import cmath
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+from irkit.core.compiled import kernel
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A homogeneous layer, by the two properties that its faces can reveal.
+
+    Attributes
+    ----------
+    resistance : float
+        Thickness over conductivity. [m² K/W]
+    effusivity : float
+        √(conductivity × density × specific heat); 0 for an air film. [J/(m² K √s)]
+    """
+
+    resistance: float
+    effusivity: float
+
+    def __post_init__(self) -> None:
+        if not (0 < self.resistance < np.inf and 0 <= self.effusivity < np.inf):
+            raise DataError(
+                "A layer needs a positive resistance and an effusivity of zero or more, "
+                f"not {self.resistance:g} and {self.effusivity:g}."
+            )
+
+
+class Admittances(NamedTuple):
+    """A wall's transfer functions, from its quadrupole [[A, B], [C, D]]. [W/(m² K)]
+
+    In the Laplace domain, with flux positive outwards::
+
+        flux_in = inner * temp_surface_in - through * temp_surface_out
+        flux_out = through * temp_surface_in - outer * temp_surface_out
+    """
+
+    inner: NDArray[np.complex128]
+    """D/B."""
+    through: NDArray[np.complex128]
+    """1/B."""
+    outer: NDArray[np.complex128]
+    """A/B."""
+
+
+def admittances(layers: Sequence[Layer], p: ArrayLike) -> Admittances:
+    """Return the transfer functions of any number of layers, listed from indoors.
+
+    Parameters
+    ----------
+    layers : sequence of Layer
+    p : array_like
+        The Laplace variable, anywhere off the negative real axis. [1/s]
+
+    Notes
+    -----
+    Equal to the matrix product of François et al. (2021), Eqs 22–26, but layers are added one by
+    one through tanh and sech, which stay bounded where cosh and sinh overflow. The outer
+    temperature lowers the inner flux: Eq 28 is printed with the opposite sign.
+
+    Examples
+    --------
+    >>> wall = [Layer(0.05, 420), Layer(3.15, 21), Layer(0.8, 700)]
+    >>> print(f"{admittances(wall, 0).through.real:.2f}")
+    0.25
+    """
+    if not layers:
+        raise DataError("A wall needs at least one layer.")
+    nodes = np.asarray(p, dtype=complex)
+    properties = np.array([[(layer.resistance, layer.effusivity) for layer in layers]], float)
+    values = batch_admittances(properties, np.sqrt(nodes).ravel())
+    return Admittances(*values.reshape(3, *nodes.shape))
+
+
+@kernel
+def batch_admittances(walls: NDArray[np.float64], root_p: NDArray[np.complex128]) -> NDArray:
+    """Turn (wall, layer, [R, b]) into ([inner, through, outer], wall, node)."""
+    values = np.empty((3, len(walls), root_p.size), np.complex128)
+    for wall in range(len(walls)):
+        for node in range(root_p.size):
+            values[:, wall, node] = wall_admittances(walls[wall], root_p[node])
+    return values
+
+
+@kernel
+def wall_admittances(layers: NDArray[np.float64], root_p: complex) -> tuple[complex, ...]:
+    """Return the inner, through and outer admittance; layers of no resistance are absent."""
+    inner = through = outer = 0j
+    for index in range(len(layers) - 1, -1, -1):
+        resistance, effusivity = layers[index]
+        if resistance == 0:
+            continue
+        semi_infinite = effusivity * root_p
+        depth = resistance * semi_infinite
+        decay = cmath.exp(-depth)
+        inverse = 1 / (1 + decay * decay)
+        sech = 2 * decay * inverse
+        if depth.real**2 + depth.imag**2 < 1e-4:  # tanh(x)/x, where the exponentials cancel
+            impedance = resistance * (1 - depth**2 / 3 + 2 * depth**4 / 15)
+        else:
+            impedance = (1 - decay * decay) * inverse / semi_infinite
+        if inner == 0:
+            inner = outer = 1 / impedance
+            through = sech * inner
+        else:
+            share = 1 / (1 + inner * impedance)
+            outer -= through * through * impedance * share
+            through *= sech * share
+            inner = (inner + semi_infinite * semi_infinite * impedance) * share
+    return inner, through, outer

@@ -1,0 +1,252 @@
+"""Fitting layers to one flux, and following each source of error into them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import cholesky, solve_triangular
+
+from irkit.core import Estimate
+from irkit.core.residuals import Whiteness, effective_sample_size, noise_covariance, whiteness
+from irkit.inverse.quadrupoles import Layer
+from irkit.inverse.response import Response
+from irkit.inverse.solver import levenberg_marquardt
+
+Errors = dict[str, NDArray[np.float64]]
+"""For each source, (quantity, component): the effect of each of its independent components."""
+
+_PASSES = 3
+LEAST_NOISE = 0.01  # in a window; no model of a wall is better than this [W/m²]
+
+
+def combined(*parts: Mapping[str, NDArray]) -> Errors:
+    """Return the sum of errors in the same quantities."""
+    total: Errors = {}
+    for part in parts:
+        for source, effect in part.items():
+            total[source] = total.get(source, 0) + effect
+    return total
+
+
+def mapped(matrix: NDArray, errors: Mapping[str, NDArray]) -> Errors:
+    """Return the errors of ``matrix @ quantities``."""
+    return {source: matrix @ effect for source, effect in errors.items()}
+
+
+def estimate(value: float, unit: str, errors: Mapping[str, NDArray]) -> Estimate:
+    """Return one quantity with a line for each source, signed as its largest component."""
+    budget = {
+        source: float(np.copysign(np.linalg.norm(effect), effect.flat[np.abs(effect).argmax()]))
+        for source, effect in errors.items()
+        if effect.any()
+    }
+    return Estimate(float(value), unit, budget)
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """What is known of ln R1, ln b1, ln R2, … before a fit: a `mean`, and its `errors`.
+
+    Parameters that are not `free` are held at the mean, and bring their errors along.
+    """
+
+    mean: NDArray[np.float64]
+    errors: Errors
+    free: NDArray[np.bool_]
+
+    @cached_property
+    def weights(self) -> NDArray[np.float64]:
+        """What turns the free parameters' distance from the mean into unit residuals."""
+        effects = np.hstack([*self.errors.values()])[self.free]
+        return _whitening(effects @ effects.T)
+
+    def with_fit(self, fit: "LayerFit", taken: NDArray[np.bool_]) -> "Prior":
+        """Return this prior with the parameters `taken` from an earlier fit."""
+        errors = combined(mapped(np.diag(~taken), self.errors), mapped(np.diag(taken), fit._errors))
+        return Prior(np.where(taken, fit._logs, self.mean), errors, self.free)
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """The weighted residuals of a fit and of its prior, whose squares are minimised.
+
+    `response` and `flux` are already multiplied by `weights`, and may hold a batch of problems.
+    """
+
+    response: Response
+    flux: NDArray[np.float64]
+    weights: NDArray[np.float64]
+    prior: Prior
+
+    @classmethod
+    def weighted(
+        cls, response: Response, flux: NDArray, covariance: NDArray, prior: Prior
+    ) -> "Objective":
+        """Return the objective of generalised least squares."""
+        weights = _whitening(covariance)
+        return cls(response.with_basis(weights @ response.basis), flux @ weights.T, weights, prior)
+
+    def solve(self, starts: NDArray, tolerance: float = 1e-4) -> tuple[NDArray, NDArray, NDArray]:
+        """Return the parameters, the cost and whether it converged, from each of `starts`."""
+        free, batch = self.prior.free, self.flux.ndim > 1
+        mean, pull = self.prior.mean[free], self.prior.weights.T
+
+        def residuals(points: NDArray, numbers: NDArray) -> NDArray:
+            response, flux = self.response, self.flux
+            if batch:
+                response, flux = response.with_basis(response.basis[numbers]), flux[numbers, None]
+            misses = response(self.whole(points)) - flux
+            return np.concatenate([misses, (points - mean) @ pull], axis=-1)
+
+        found, cost, converged = levenberg_marquardt(
+            residuals, starts[:, free], tolerance=tolerance
+        )
+        return self.whole(found), cost, converged
+
+    def whole(self, points: NDArray) -> NDArray:
+        """Return all parameters, given the free ones."""
+        logs = np.tile(self.prior.mean, (*points.shape[:-1], 1))
+        logs[..., self.prior.free] = points
+        return logs
+
+
+@dataclass(frozen=True, eq=False)
+class LayerFit:
+    """Layers fitted to one flux. The series are means over windows of about five minutes.
+
+    Attributes
+    ----------
+    time : ndarray
+        [s]
+    measured, residuals : ndarray
+        The flux, and what the model leaves of it. [W/m²]
+    sensitivities : dict of str to ndarray
+        The reduced sensitivity β ∂φ/∂β of each fitted parameter (François et al. 2021, Eq 32).
+    whiteness : Whiteness
+        Of the residuals, once weighted for the noise of the sensors.
+    converged : bool
+    """
+
+    time: NDArray[np.float64] = field(repr=False)
+    measured: NDArray[np.float64] = field(repr=False)
+    residuals: NDArray[np.float64] = field(repr=False)
+    sensitivities: dict[str, NDArray[np.float64]] = field(repr=False)
+    whiteness: Whiteness
+    converged: bool
+    _logs: NDArray[np.float64] = field(repr=False)
+    _errors: Errors = field(repr=False)
+    _objective: Objective = field(repr=False)
+
+    @property
+    def layers(self) -> tuple[Layer, ...]:
+        """From indoors."""
+        return tuple(Layer(*pair) for pair in np.exp(self._logs).reshape(-1, 2).tolist())
+
+    @property
+    def parameters(self) -> dict[str, Estimate]:
+        """R1, b1, R2, …: each layer's resistance and effusivity."""
+        values, units = np.exp(self._logs), {"R": "m2 K/W", "b": "J/(m2 K s^0.5)"}
+        return {
+            name: estimate(row.sum(), units[name[0]], mapped(row, self._errors))
+            for name, row in zip(parameter_names(values.size), np.diag(values), strict=True)
+        }
+
+    @property
+    def fitted(self) -> NDArray[np.float64]:
+        """The model's flux. [W/m²]"""
+        return self.measured - self.residuals
+
+    @property
+    def rms(self) -> float:
+        """Of the residuals. [W/m²]"""
+        return float(np.sqrt(np.mean(self.residuals**2)))
+
+    @property
+    def v_cor(self) -> NDArray[np.float64]:
+        """Relative standard deviations on the diagonal and correlations off it, from noise alone.
+
+        In the order of `sensitivities`; François et al. (2021), Eqs 33–36. With reduced
+        sensitivities Eq 33 is already relative, so it is not divided by β as Eq 35 prints.
+        """
+        reduced = np.reshape([*self.sensitivities.values()], (-1, self.time.size))
+        inverse = np.linalg.pinv(reduced.T)
+        spreads = np.linalg.norm(inverse, axis=1)
+        matrix = inverse @ inverse.T / np.outer(spreads, spreads)
+        np.fill_diagonal(matrix, self.rms * spreads)
+        return matrix
+
+
+def _whitening(covariance: NDArray) -> NDArray:
+    root = cholesky(covariance, lower=True)
+    return solve_triangular(root, np.eye(len(root)), lower=True)
+
+
+def parameter_names(count: int) -> list[str]:
+    """Return R1, b1, R2, … for `count` parameters."""
+    return [f"{'Rb'[index % 2]}{index // 2 + 1}" for index in range(count)]
+
+
+def fit_layers(
+    time: NDArray,
+    flux: NDArray,
+    response: Response,
+    prior: Prior,
+    starts: NDArray,
+    *,
+    noise: Callable[[NDArray], NDArray | float],
+    disturbances: Callable[[NDArray], Errors],
+    systematic: Callable[[NDArray], Errors],
+    label: str,
+) -> LayerFit:
+    """Fit by generalised least squares, reweighting as the layers and the misfit become known.
+
+    Parameters
+    ----------
+    time, flux : ndarray
+        Of each window.
+    response : Response
+    prior : Prior
+    starts : ndarray, (start, parameter)
+    noise, disturbances, systematic : callable
+        Given the parameters: the covariance of the sensors' noise; errors in the flux that the
+        data can reveal, such as offsets; and errors that they cannot, such as a meter's gain.
+    label : str
+        What the budget calls this fit, in "noise of …".
+    """
+    logs, excess = starts[0], 5.0
+    for _ in range(_PASSES):
+        scatter = noise(logs) + LEAST_NOISE**2 * np.eye(flux.size)
+        root, disturbed = cholesky(scatter, lower=True), disturbances(logs)
+        shapes = np.hstack([*disturbed.values()])
+        covariance = excess**2 * scatter + shapes @ shapes.T
+        objective = Objective.weighted(response, flux, covariance, prior)
+        found, cost, converged = objective.solve(starts)
+        logs, weights = found[cost.argmin()], objective.weights
+        residuals = flux - response(logs)
+        residuals -= shapes @ (shapes.T @ (weights.T @ (weights @ residuals)))
+        standard = solve_triangular(root, residuals, lower=True)
+        # Residuals that hang together say less than their number suggests.
+        excess = max(1.0, float(np.sqrt(standard @ standard / effective_sample_size(standard))))
+        starts = logs[None]
+
+    free, reduced = prior.free, response.sensitivities(logs)
+    slopes = np.vstack([weights @ reduced[:, free], prior.weights])
+    inverse = np.zeros((logs.size, len(slopes)))
+    inverse[free] = np.linalg.pinv(slopes)
+    gain = inverse[:, : flux.size] @ weights
+    variances, directions = np.linalg.eigh(
+        noise_covariance(gain @ root, standard, fitted=int(free.sum()))
+    )
+    errors = combined(
+        mapped(gain, combined(disturbed, systematic(logs))),
+        mapped(np.eye(logs.size) - gain @ reduced, prior.errors),
+        {f"noise of {label}": directions * np.sqrt(np.maximum(variances, 0))},
+    )
+    names = np.array(parameter_names(logs.size))[free].tolist()
+    sensitivities = dict(zip(names, reduced.T[free], strict=True))
+    settled = bool(converged[cost.argmin()])
+    return LayerFit(
+        time, flux, residuals, sensitivities, whiteness(standard), settled, logs, errors, objective
+    )

@@ -1,0 +1,136 @@
+"""A record's fluxes, averaged over windows of time, as a function of the wall's layers."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.inverse.direct import Convolution
+from irkit.inverse.quadrupoles import batch_admittances
+from irkit.inverse.solver import STEP
+
+Face = Literal["in", "out"]
+# How long before the record the unseen temperatures may have changed, indoors and outdoors. [s]
+_PAST_LAGS = np.array([[600.0, 3600, 14400], [3600, 14400, 43200]])
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The flux on one face in each window, for any layers.
+
+    Attributes
+    ----------
+    basis : ndarray, (..., window, column)
+        For the indoor and then the outdoor temperature, as pairs of real numbers.
+    root_p : ndarray
+    face : {"in", "out"}
+    film : float
+        A resistance between the last layer and the outdoor temperature. [m² K/W]
+    """
+
+    basis: NDArray[np.float64]
+    root_p: NDArray[np.complex128]
+    face: Face
+    film: float
+
+    def __call__(self, logs: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Turn (..., [ln R1, ln b1, ln R2, ...]) into (..., window)."""
+        return self.transfer(logs).view(float) @ self.basis.mT
+
+    def transfer(self, logs: NDArray[np.float64]) -> NDArray[np.complex128]:
+        """Return what multiplies the indoor and then the outdoor temperature, at each node."""
+        walls = np.zeros((logs[..., 0].size, logs.shape[-1] // 2 + 1, 2))
+        walls[:, :-1] = np.exp(logs).reshape(len(walls), -1, 2)
+        walls[:, -1, 0] = self.film
+        inner, through, outer = batch_admittances(walls, self.root_p)
+        paths = (inner, -through) if self.face == "in" else (through, -outer)
+        return np.hstack(paths).reshape(*logs.shape[:-1], -1)
+
+    def sensitivities(self, logs: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return β ∂φ/∂β as (window, parameter)."""
+        steps = STEP * np.eye(logs.size)
+        return (self(logs + steps) - self(logs - steps)).T / (2 * STEP)
+
+    def with_basis(self, basis: NDArray[np.float64]) -> "Response":
+        """Return the same for other inputs or other windows."""
+        return replace(self, basis=basis)
+
+
+class Windows:
+    """Averages a record, and the model alike, over some minutes at a time.
+
+    A wall answers a probe's noise with a much noisier flux. Sample by sample that would swamp the
+    meter's own noise and bias the fit; averaged, it is small and can be weighted for.
+
+    Parameters
+    ----------
+    time : ndarray
+        Of all samples, which drive the model. [s]
+    fitted : ndarray of bool
+        The samples whose flux counts.
+    edge : float
+        A time at which one window ends and the next begins. [s]
+    length_s : float
+    """
+
+    def __init__(self, time: NDArray, fitted: NDArray, edge: float, length_s: float) -> None:
+        self.samples, self._fitted = time, np.flatnonzero(fitted)
+        self._step = float(np.median(np.diff(time)))
+        self._length = max(1, round(length_s / self._step))
+        numbers = np.floor((time[fitted] - edge) / (self._length * self._step) + 1e-6).astype(int)
+        self._numbers, self._firsts, self._counts = np.unique(
+            numbers, return_index=True, return_counts=True
+        )
+        self._convolution = Convolution(time, past=_PAST_LAGS.max())
+        self._steps = self.mean(self._convolution.step_basis())
+        self.time = self.mean(time)
+
+    def mean(self, values: NDArray) -> NDArray:
+        """Return the mean in each window, along the first axis."""
+        return (np.add.reduceat(values[self._fitted], self._firsts).T / self._counts).T
+
+    def basis(self, inside: NDArray, outside: NDArray | None = None) -> NDArray[np.float64]:
+        """Return a :class:`Response`'s basis for two temperatures; the second is 0 by default."""
+        first = self.mean(self._convolution.basis(self.filled(inside)))
+        second = 0 * first
+        if outside is not None:
+            second = self.mean(self._convolution.basis(self.filled(outside)))
+        return np.ascontiguousarray(np.hstack([first, second]).conj()).view(float)
+
+    def response(
+        self, inside: NDArray, outside: NDArray | None, face: Face, film: float
+    ) -> Response:
+        """Return a face's response to the temperatures on both sides."""
+        return Response(self.basis(inside, outside), np.sqrt(self._convolution.nodes), face, film)
+
+    def filled(self, values: NDArray) -> NDArray:
+        """Return a series with its gaps bridged by straight lines, and its ends held."""
+        known = np.isfinite(values)
+        return np.interp(self.samples, self.samples[known], values[known])
+
+    def unseen_past(self, transfer: NDArray[np.complex128]) -> NDArray[np.float64]:
+        """Return (side, window, lag): the flux left by a change of 1 K before the record began."""
+        factors = self._convolution.earlier_step(_PAST_LAGS) * transfer.reshape(2, 1, -1)
+        return (self._steps @ factors.mT).real
+
+    def noise(self, flux: NDArray, temperature: NDArray, path: NDArray) -> NDArray[np.float64]:
+        """Return the covariance between windows that the noise of two sensors leaves in a fit.
+
+        `path` is the transfer function from that temperature to that flux.
+        """
+        reach = 8 * self._length
+        pulse = np.eye(1, reach, 1)[0]
+        regular = Convolution(self._step * np.arange(reach, dtype=float), like=self._convolution)
+        echo = np.convolve((regular.basis(pulse) @ path).real, np.ones(self._length) / self._length)
+        by_lag = np.correlate(echo[:reach], echo[:reach], "full")[reach - 1 :: self._length]
+        lags = np.minimum(np.abs(self._numbers[:, None] - self._numbers), by_lag.size)
+        from_probe = _scatter(temperature) ** 2 * np.append(by_lag, 0)[lags]
+        return from_probe + np.diag(_scatter(flux) ** 2 / self._counts)
+
+
+def _scatter(values: NDArray) -> float:
+    """Return the standard deviation of the white noise on a smooth series."""
+    bends = np.abs(np.diff(values[np.isfinite(values)], 2))
+    # Without the sharpest bends, which are the signal's; a median would miss coarse rounding.
+    return float(np.sqrt(np.mean(np.minimum(bends, np.quantile(bends, 0.98)) ** 2) / 6))
