@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.bridges.incidence import transmittance_from_heat_flow
-from irkit.core import DataError, Estimate, Uncertainty, propagate
+from irkit.core import Caveat, DataError, Estimate, Uncertainty, propagate
 from irkit.surface import Balance, Exposure
 
 _END_SHARE = 0.1
@@ -131,6 +131,7 @@ def line_balance(
         The air on the wall's other side. [°C]
     temp_sound : float, optional
         The plain wall's surface; by default the mean of the line's outer tenths. [°C]
+        Give it for a line across half of a symmetrical bridge, and double ψ.
     uncertainty : Uncertainty, optional
 
     Notes
@@ -158,13 +159,21 @@ def line_balance(
     difference = balance.across(sound, Estimate(temp_behind, "degC", {probe: u.air_probe}))
 
     flux, flux_sound = exposure.flux(temps), balance.flux(sound)
-    # The zone's mean temperature carries the budget; its pixels, one by one, give the value.
-    contrast, scatter = (
-        temps.mean() - level,
-        np.std([*np.diff(temps[:count]), *np.diff(temps[-count:])]),
-    )
-    noise = scatter * np.sqrt(4.5 * (1 / temps.size + 0.5 / count))  # for a 3-pixel mean
-    errors = {"camera gain": u.camera_gain * contrast, "noise": noise, "baseline": np.ptp(ends) / 2}
+    # The line's mean temperature carries the budget; its pixels, one by one, give the value.
+    contrast = temps.mean() - level
+    scatter = min(np.diff(temps[:count]).std(), np.diff(temps[-count:]).std())
+    errors = {
+        "camera gain": u.camera_gain * contrast,
+        "noise": scatter * np.sqrt(4.5 * (1 / temps.size + 0.5 / count)),  # for a 3-pixel mean
+        "baseline": np.ptp(ends) / 2 if temp_sound is None else 0.0,
+    }
+    caveats = list(exposure.warnings(level))
+    if errors["baseline"] > abs(contrast) / 2:
+        message = (
+            f"The line's ends differ by {np.ptp(ends):.2f} K, so one may lie on the bridge. "
+            "Lengthen the line, or give temp_sound."
+        )
+        caveats.append(Caveat("no_plateau", message))
     mean = Estimate(temps.mean(), "degC", {**sound.budget, **errors})
     excess = propagate(np.subtract, balance.flux(mean), flux_sound, unit="W/m2")
     excess = replace(excess, value=float(flux.mean() - flux_sound.value))
@@ -172,7 +181,7 @@ def line_balance(
 
     def per_kelvin(flow: Estimate, unit: str) -> Estimate:
         found = propagate(transmittance_from_heat_flow, flow, difference, 0.0, unit=unit)
-        return found.with_warnings(*exposure.warnings(level))
+        return found.with_warnings(*caveats)
 
     flow = propagate(np.multiply, excess, length, unit="W/m")
     return LineBalance(

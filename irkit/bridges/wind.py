@@ -21,7 +21,7 @@ _FITTED_WIND = (1.0, 10.0)  # m/s
 _FITTED_FLUX = (5.8, 41.2)  # W/m²
 _FITTED_DIFFERENCE = 20.0  # K
 # The share of each adjustment that is its standard uncertainty; see benchmarks/outdoor.py.
-_POWER_LAW_ERROR, _SURFACE_ERROR = 0.7, 0.05
+_POWER_LAW_ERROR, _LINEAR_ERROR, _POINT_ERROR = 0.7, 0.05, 0.15
 
 
 @dataclass(frozen=True)
@@ -179,7 +179,13 @@ def standard_transmittance(local: ArrayLike, h: ArrayLike) -> NDArray:
 
 
 def adjust_by_surface(
-    psi: Estimate, excess: ArrayLike, *, size: float, U: Estimate | float, h: Estimate | float
+    psi: Estimate,
+    excess: ArrayLike,
+    *,
+    size: float,
+    U: Estimate | float,
+    h: Estimate | float,
+    gain: Estimate | None = None,
 ) -> Estimate:
     """Return ψ or χ at the standard outer surface resistance, from the bridge's own picture.
 
@@ -197,13 +203,23 @@ def adjust_by_surface(
         The width [m] or area [m²] that those pixels cover.
     U, h : Estimate or float
         The plain part's transmittance and the outer coefficient, as surveyed. [W/(m² K)]
+    gain : Estimate, optional
+        1, with the relative errors that all of `excess` shares; those of `h` by default.
+
+    Examples
+    --------
+    >>> psi = Estimate(0.2, "W/(m K)")
+    >>> print(f"{adjust_by_surface(psi, [2.0], size=0.1, U=0.3, h=10.0).value:.3f}")
+    0.236
     """
     surveyed = np.asarray(excess, float)
+    gain = gain or propagate(np.divide, h, float(h), unit="1")
 
-    def adjusted(value: float, plain: float, coefficient: float) -> float:
-        pixels = surveyed * coefficient / float(h)  # the fluxes were found with this h
+    def adjusted(value: float, plain: float, coefficient: float, factor: float) -> float:
+        pixels = surveyed * factor
         bridge, sound = (standard_transmittance(u, coefficient) for u in (plain + pixels, plain))
         return value + size * float(np.nanmean(bridge - sound - pixels))
 
-    found = propagate(adjusted, psi, U, h, unit=psi.unit)
-    return found.with_term("wind adjustment", _SURFACE_ERROR * (found.value - psi.value))
+    found = propagate(adjusted, psi, U, h, gain, unit=psi.unit)
+    error = _POINT_ERROR if psi.unit == "W/K" else _LINEAR_ERROR
+    return found.with_term("wind adjustment", error * (found.value - psi.value))

@@ -9,11 +9,11 @@ from irkit.bridges import WindLaw
 from irkit.bridges.wind import STANDARD_WIND
 from irkit.core import DataError
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, with_unit
+from irkit.report.balance import balance_sections
 from irkit.report.blocks import Plot, Section, Table, expanded
+from irkit.report.boundaries import boundaries_section
 from irkit.report.bridges import bridges_section
-from irkit.report.coefficient import coefficient_section
 from irkit.study import Results, ZoneResult
-from irkit.study.outdoor import OutdoorGauge
 from irkit.study.results import LABELS
 
 METHOD = (
@@ -28,12 +28,11 @@ _WAYS = {"surface": "standard surface resistance", "power_law": "published power
 
 def sections(results: Results) -> list[Section]:
     """Return the sections that follow the picture of the wall."""
-    measuring: OutdoorGauge = results.details["gauge"]
     return [
         bridges_section(results),
         _wind_section(results),
-        _balance_section(results, measuring),
-        *([coefficient_section(measuring.coefficient)] if measuring.coefficient else []),
+        *balance_sections(results),
+        boundaries_section(results),
     ]
 
 
@@ -102,19 +101,3 @@ def _wind_section(results: Results) -> Section:
         if zone.details["wind"]
     ]
     return Section("Adjustment to 4 m/s", [Table(header, rows), text, *plots])
-
-
-def _balance_section(results: Results, measuring: OutdoorGauge) -> Section:
-    exposure = measuring.exposure
-    sound = np.nanmedian(results.maps["temperature"].values)
-    radiant = exposure.temp_air if exposure.temp_radiant is None else exposure.temp_radiant
-    facts = {
-        "Correlation": exposure.convection if isinstance(exposure.convection, str) else "none",
-        "Convection": f"{exposure.convective(sound):.1f} W/(m² K)",
-        "Radiation": f"{exposure.radiative(sound):.1f} W/(m² K)",
-        "Sky and surroundings": f"{radiant:.1f} °C".replace("-", "−"),
-        "Indoors minus outdoors, operative": expanded(measuring.difference),
-    }
-    if "balance" in results.wall.methods:
-        facts["U by the balance alone"] = expanded(measuring.U_balance)
-    return Section("The outer face's heat balance", [Table((), list(facts.items()))])

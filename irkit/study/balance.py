@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from irkit.study.gauge import Gauge
 from irkit.study.layout import Zone
 from irkit.study.results import Map, Results, ZoneResult
 from irkit.study.scene import Scene
+from irkit.study.transmittance import sound_wall
 from irkit.surface import Balance, Exposure, surface_resistance
 
 # Natural convection on a wall is turbulent, so that its height hardly matters. [m]
@@ -20,6 +20,13 @@ _USUAL_HEIGHT = 2.5
 # A bridge's typical contrast, over which the flux's slope is taken for the budget. [K]
 _CONTRAST = 1.0
 _POOR_U = 0.25  # relative standard uncertainty
+_UNUSUAL_U = 4.0  # W/(m² K)
+# Of the whole temperature difference, even single glazing drops only 0.75 at one surface.
+_LARGEST_SURFACE_SHARE = 0.85
+_CAUSES = (
+    "The camera may have an offset, the surroundings may differ from what was taken, or the wall "
+    "may not be in a steady state."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,12 +57,20 @@ class BalanceGauge(Gauge):
         result = super().measure(scene, zone)
         if self.U is None:
             del result.estimates["incidence_factor"]
+        for name in result.estimates.keys() & {"psi", "chi"}:
+            if (found := result.estimates[name]).value < -3 * found.u:
+                message = (
+                    f"The zone {zone.name!r} loses less heat than the sound wall. That is right "
+                    "for an outer corner; elsewhere the wall may still be warming or cooling."
+                )
+                result.estimates[name] = found.with_warnings(Caveat("negative_bridge", message))
         return result
 
     def add_bridges(self, results: Results, scene: Scene) -> None:
         """Measure every bridge into `results`, and add h, the sound wall's U and the maps."""
         super().add_bridges(results, scene)
         results.h, results.maps["flux"] = self.h, self.field
+        results.details["balance"] = self
         if self.U is None:
             del results.maps["incidence_factor"]
             results.warnings.append(_no_heat_flow(self.U_balance))
@@ -77,22 +92,22 @@ def balance_gauge(scene: Scene, temperature: Map | None = None) -> BalanceGauge:
         raise study.error("[steady] reference", 'from outside, use method = "outdoor" instead.')
     height = study.wall.size_m[1] if study.wall.size_m else _USUAL_HEIGHT
     flanks = study.steady.baseline == "flanks"
-    parts = balance_parts(scene, "natural", length_m=height, temperature=temperature)
-    return BalanceGauge(**parts, flanks=flanks)
+    return face_gauge(scene, "natural", length_m=height, flanks=flanks, temperature=temperature)
 
 
-def balance_parts(
+def face_gauge(
     scene: Scene,
     convection: str,
     *,
     length_m: float | None,
+    flanks: bool,
     wind: Estimate | None = None,
     temp_radiant: Estimate | None = None,
     temperature: Map | None = None,
-) -> dict[str, Any]:
-    """Return the fields of a :class:`BalanceGauge` for the face in the pictures."""
+) -> BalanceGauge:
+    """Return the gauge of the face in the pictures. The warnings of `wind` travel with it."""
     study, inside = scene.study, scene.study.side == "inside"
-    airs = air_difference(scene)
+    caveats = [*air_difference(scene).warnings, *(wind.warnings if wind else ())]
     air, behind = map(scene.condition, ("air_in", "air_out") if inside else ("air_out", "air_in"))
     radiant = temp_radiant or _measured_radiant(scene)
     coefficient = find_coefficient(scene.sensors) if study.h else None
@@ -116,7 +131,8 @@ def balance_parts(
     shown = temperature or Map(scene.temperature, scene.grid, "degC", "")
     temps, grid = scene.on_wall(shown.values, shown.grid), shown.grid
     sound = scene.temperature_at(scene.sound_level(temps, grid))
-    caveats = [*airs.warnings, *exposure.warnings(sound.value)]
+    _check_face(scene, sound.value, air.value, behind.value)
+    caveats += exposure.warnings(sound.value)
     if radiant is None:
         caveats.append(_assumed_surroundings(inside))
     difference = checked_difference(scene, balance.across(sound, behind))
@@ -124,31 +140,43 @@ def balance_parts(
     h = balance.h(sound).with_warnings(*caveats)
 
     U_balance = _per_kelvin(balance.flux(sound), difference)
-    U = _known_transmittance(scene, h, difference)
-    if U is None and U_balance.value > 0:
-        U = U_balance = U_balance.with_warnings(*_poorly_known(U_balance))
-    if U is None and not scene.layout.metric:
-        raise study.error("[[views]]", f"{_no_heat_flow(U_balance).message} Add pixel_m for those.")
+    if (U := _known_transmittance(scene, h, difference)) is not None:
+        U = U.with_warnings(*_disagreement(U, U_balance))
+    elif U_balance.value > 0:
+        U = U_balance = U_balance.with_warnings(*_doubts(U_balance))
+    elif not scene.layout.metric:
+        raise study.error("[[views]]", f"{_no_heat_flow(U_balance).message} They need a scale.")
     drive = propagate(np.multiply, U or math.nan, difference, unit="W/m2")
 
     flux = replace(exposure, emissivity=scene.emissivity(grid)).flux(temps)
-    if U is not None:
+    if U is not None:  # a known U sets the level, which the balance finds poorly
         flux += drive.value - scene.sound_level(flux, grid)
     note = "Its differences are far more certain than its level."
     field = Map(flux.astype(np.float32), grid, "W/m2", "Heat flux", note)
-    return {
-        "field": field,
-        "level": scene.sound_level(field.values, grid),
-        "drive": drive,
-        "gain": _gain(scene, balance, sound, warmer=inside == (difference.value < 0)),
-        "U": U,
-        "per_excess": propagate(np.reciprocal, difference, unit="1/K"),
-        "exposure": exposure,
-        "h": h,
-        "coefficient": coefficient,
-        "difference": difference,
-        "U_balance": U_balance,
-    }
+    return BalanceGauge(
+        field=field,
+        level=scene.sound_level(field.values, grid),
+        drive=drive,
+        gain=_gain(scene, balance, sound, warmer=behind.value > air.value),
+        U=U,
+        per_excess=propagate(np.divide, 1.0, difference, unit="1/K"),
+        flanks=flanks,
+        exposure=exposure,
+        h=h,
+        coefficient=coefficient,
+        difference=difference,
+        U_balance=U_balance,
+    )
+
+
+def _check_face(scene: Scene, sound: float, air: float, behind: float) -> None:
+    if (sound - air) / (behind - air) > _LARGEST_SURFACE_SHARE:
+        raise scene.study.error(
+            "[log]" if scene.study.log else "[conditions]",
+            f"the sound wall reads {sound:.1f} °C, but the pictures are taken from "
+            f"{scene.study.side}, where the air is {air:.1f} °C, and behind the wall it is "
+            f"{behind:.1f} °C. Check air_in and air_out, the method, and for sun on the wall.",
+        )
 
 
 def _measured_radiant(scene: Scene) -> Estimate | None:
@@ -174,14 +202,13 @@ def _known_transmittance(scene: Scene, h: Estimate, difference: Estimate) -> Est
     """Return the sound wall's U under the survey's h, from a given U or a flux meter."""
     study = scene.study
     if study.wall.U is not None:
-        given = Estimate(study.wall.U, "W/(m2 K)", {"given U": study.instruments.U * study.wall.U})
-        standard = surface_resistance(study.side)
+        given, standard = sound_wall(scene).U, surface_resistance(study.side)
         return propagate(lambda U, h: 1 / (max(1 / U - standard, 0) + 1 / h), given, h, unit=h.unit)
     roles = ("flux_in", "flux_out") if study.side == "inside" else ("flux_out", "flux_in")
     role = next((role for role in roles if role in scene.sensors), None)
     if role is None:
         return None
-    U = _per_kelvin(scene.sensors.mean(role), difference)
+    U = _per_kelvin(scene.condition(role), difference)
     if U.value <= 0:
         raise study.error(
             f"[log] {role}" if scene.sensors.logged(role) else f"[conditions] {role}",
@@ -204,20 +231,35 @@ def _assumed_surroundings(inside: bool) -> Caveat:
     return Caveat("assumed_radiant_temperature", message)
 
 
-def _poorly_known(U: Estimate) -> list[Caveat]:
-    if U.u <= _POOR_U * U.value:
+def _doubts(U: Estimate) -> list[Caveat]:
+    found = []
+    if U.u > _POOR_U * U.value:
+        message = (
+            "The sound wall is so near its surroundings' temperature that U and the incidence "
+            "factors are only rough; ψ and χ hardly depend on them. A flux meter, or U in [wall], "
+            "mends that."
+        )
+        found.append(Caveat("poor_transmittance", message))
+    if U.value > _UNUSUAL_U:
+        message = f"U comes out as {U.value:.1f} W/(m² K), more than a wall's. {_CAUSES}"
+        found.append(Caveat("unusual_transmittance", message))
+    return found
+
+
+def _disagreement(known: Estimate, U_balance: Estimate) -> list[Caveat]:
+    gap = propagate(np.subtract, U_balance, known, unit=known.unit)
+    if abs(gap.value) <= 3 * gap.u:
         return []
     message = (
-        "The sound wall is so near its surroundings' temperature that U and the incidence factors "
-        "are only rough; ψ and χ hardly depend on them. A flux meter, or U in [wall], mends that."
+        f"The sound wall's temperature implies U = {U_balance.value:z.2f} W/(m² K), not the known "
+        f"{known.value:.2f}. {_CAUSES}"
     )
-    return [Caveat("poor_transmittance", message)]
+    return [Caveat("balance_disagrees", message)]
 
 
 def _no_heat_flow(U: Estimate) -> Caveat:
     message = (
-        f"By the balance, heat would cross the sound wall from cold to warm (U = {U.value:z.2f}), "
-        "as when the camera has an offset, the surroundings differ from the air or the wall is "
-        "still warming or cooling. So there is no U or incidence factor, only ψ and χ."
+        f"The sound wall's temperature implies U = {U.value:z.2f} W/(m² K), or no heat flow from "
+        f"warm to cold. {_CAUSES} There is no U or incidence factor, only ψ and χ."
     )
     return Caveat("no_transmittance", message)

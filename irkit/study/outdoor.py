@@ -6,7 +6,7 @@ import numpy as np
 
 from irkit.bridges.wind import adjust_by_surface, adjust_by_wind, standard_transmittance
 from irkit.core import Caveat, Estimate, propagate
-from irkit.study.balance import BalanceGauge, balance_parts
+from irkit.study.balance import BalanceGauge, face_gauge
 from irkit.study.boundaries import add_boundaries
 from irkit.study.common import begin_results
 from irkit.study.layout import Zone
@@ -45,9 +45,10 @@ class OutdoorGauge(BalanceGauge):
         U = self.U or replace(self.U_balance, value=0.0)
         window, shares = zone.region.window(self.grid)
         pixels = self.field.values[window][shares >= shares.max() / 2]
-        excess = (pixels - result.scan.baseline) / self.difference.value
-        size = result.scan.size
-        ways = {"surface": adjust_by_surface(surveyed, excess, size=size, U=U, h=self.h)}
+        across, size = self.difference.value, result.scan.size
+        excess = (pixels - result.scan.baseline) / across
+        gain = propagate(lambda gain, d: gain * across / d, self.gain, self.difference, unit="1")
+        ways = {"surface": adjust_by_surface(surveyed, excess, size=size, U=U, h=self.h, gain=gain)}
         if self.wind and self.wind.value > 0:
             flux = propagate(np.multiply, U, self.difference, unit="W/m2")
             ways["power_law"] = adjust_by_wind(
@@ -69,15 +70,12 @@ def run(study: Study) -> Results:
         results.wall.estimates["U_standard"] = propagate(
             standard_transmittance, measuring.U, measuring.h, unit=measuring.U.unit
         )
-    results.details["gauge"] = measuring
+    if "rain" in scene.sensors and scene.sensors.series("rain").max() > 0:
+        message = "The log shows rain. A wet wall is cooled by evaporation, which hides heat loss."
+        results.warnings.append(Caveat("wet_wall", message))
     if not scene.bridges:
         message = "No bridge is marked, so there is no ψ or χ. `irkit detect` proposes zones."
         results.warnings.append(Caveat("no_bridges", message))
-    elif not scene.layout.metric:
-        message = (
-            "Without a scale there is no ψ or χ. Add a [[views]] table with pixel_m or a pose."
-        )
-        results.warnings.append(Caveat("no_scale", message))
     return results
 
 
@@ -88,16 +86,15 @@ def gauge(scene: Scene) -> OutdoorGauge:
     wind = scene.condition("wind") if "wind" in scene.sensors else None
     if options.adjustment == "power_law" and not (wind and wind.value > 0):
         raise study.error("[outdoor] adjustment", 'the power law needs a wind. Use "surface".')
-    parts = balance_parts(
+    face = face_gauge(
         scene,
         options.convection or "jurges",
         length_m=options.length_m,
-        wind=wind,
+        flanks=options.baseline == "flanks",
+        wind=wind and wind.with_warnings(*_unsuitable(wind.value)),
         temp_radiant=_under_sky(scene),
     )
-    for name in ("h", "per_excess"):
-        parts[name] = parts[name].with_warnings(*_weather(scene, wind))
-    return OutdoorGauge(**parts, flanks=options.baseline == "flanks", wind=wind)
+    return OutdoorGauge(**vars(face), wind=wind)
 
 
 def _check(scene: Scene) -> None:
@@ -128,21 +125,18 @@ def _under_sky(scene: Scene) -> Estimate | None:
     return radiant.with_term("reflected temperature", scene.study.instruments.reflected)
 
 
-def _weather(scene: Scene, wind: Estimate | None) -> list[Caveat]:
+def _unsuitable(wind: float) -> list[Caveat]:
     found = []
-    if wind and wind.value > _STRONG_WIND:
+    if wind > _STRONG_WIND:
         message = (
-            f"The wind is {wind.value:.1f} m/s. Above {_STRONG_WIND:g} m/s contrasts fade and h is "
+            f"The wind is {wind:.1f} m/s. Above {_STRONG_WIND:g} m/s contrasts fade and h is "
             "poorly known, so survey in calmer weather if you can."
         )
         found.append(Caveat("strong_wind", message))
-    if wind and wind.value < _LIGHT_WIND:
+    if wind < _LIGHT_WIND:
         message = (
-            f"The wind is only {wind.value:.1f} m/s. Below {_LIGHT_WIND:g} m/s h is poorly known, "
+            f"The wind is only {wind:.1f} m/s. Below {_LIGHT_WIND:g} m/s h is poorly known, "
             "and the adjustment to 4 m/s is large."
         )
         found.append(Caveat("light_wind", message))
-    if "rain" in scene.sensors and scene.sensors.series("rain").max() > 0:
-        message = "The log shows rain. A wet wall is cooled by evaporation, which hides heat loss."
-        found.append(Caveat("wet_wall", message))
     return found

@@ -122,7 +122,10 @@ def _find_period(time: Floats, temp: Floats) -> float:
     power = np.abs(np.fft.rfft((change - change.mean()) * np.hanning(change.size), size)) ** 2
     excess = power - 10 * median_filter(power, 101, mode="mirror")
     excess[: 4 * _MIN_PERIODS] = excess[size // _MIN_SAMPLES_PER_PERIOD :] = -np.inf
-    return step * size / max(int(np.argmax(excess)), 1)
+    peak = int(np.clip(np.argmax(excess), 1, power.size - 2))
+    below, top, above = power[peak - 1 : peak + 2]
+    between = (above - below) / (2 * (2 * top - below - above)) if top > max(below, above) else 0
+    return float(step * size / (peak + between))
 
 
 def _window_length(time: Floats, period: float, periods: int) -> float:

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
+
+START = pd.Timestamp("2026-01-14 06:00")
 
 
 @dataclass
@@ -56,3 +59,14 @@ class Rig:
 
     def zero_flux_plate(self):
         return self.operative + self.noise(self.temp_noise)
+
+
+def write_log(rig, path):
+    """Write what a logger on all of the rig's devices would."""
+    meters = {"wave": rig.excited, "wall": rig.wall, "hot": rig.heated, "foam": rig.insulated}
+    columns = {"T_plate": rig.passive_plate(), "T_zero": rig.zero_flux_plate()}
+    for name, meter in meters.items():
+        columns[f"T_{name}"], columns[f"q_{name}"] = meter()
+    times = (START + pd.to_timedelta(rig.time, unit="s")).rename("time")
+    pd.DataFrame(columns, times).round(4).to_csv(path)
+    return path

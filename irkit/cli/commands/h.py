@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from irkit.cli.console import print_table, print_warnings
+from irkit.cli.log_options import DayFirst, LogOption, log_options
 from irkit.core import Caveat, DataError, FileError
 
 if TYPE_CHECKING:
@@ -43,10 +44,8 @@ def h(
     ] = None,
     start: Annotated[str | None, typer.Option(help="Such as '2026-01-14 08:00'.")] = None,
     end: Annotated[str | None, typer.Option(help="The end of the part to use.")] = None,
-    time: Annotated[str | None, _column("The log's times; found by default.")] = None,
-    dayfirst: Annotated[
-        bool | None, typer.Option("--dayfirst/--monthfirst", help="What 01/02 means in the log.")
-    ] = None,
+    dayfirst: DayFirst = None,
+    option: LogOption = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write h against time to this CSV file.")
     ] = None,
@@ -61,14 +60,16 @@ def h(
 
     options = {name: given[name] for name in HTable.model_fields if name in given}
     if file.suffix.casefold() == ".toml" or file.is_dir():
+        if log_options(dayfirst, option):
+            raise DataError(f"{file}: a study gives its log's options itself, in [log].")
         study = load_study(file)
         stated = study.h.model_dump(exclude_none=True) if study.h else {}
         kept = stated if method in (None, study.h and study.h.chosen) else {}
         sensors = Sensors(study.model_copy(update={"h": _table(kept | options)}))
-        found, inputs = find_coefficient(sensors), [study.path, sensors.file]
-        read = sensors.warnings
+        found = find_coefficient(sensors, start=study.active.heating_start)
+        inputs, read = [study.path, sensors.file], sensors.warnings
     else:
-        log, inputs = read_log(file, time=time, dayfirst=dayfirst), [file]
+        log, inputs = read_log(file, **log_options(dayfirst, option)), [file]
         if not (temperature and flux):
             columns = ", ".join(map(str, log.columns))
             raise DataError(f"{file}: name --temperature and --flux. The log has: {columns}.")
@@ -81,6 +82,8 @@ def h(
     found = replace(found, h=found.h.with_warnings(*read))
 
     if output is not None:
+        if found.measured is None:
+            raise DataError(f"{file}: its h is not measured, so there is no course to write.")
         if any(each and output.exists() and output.samefile(each) for each in inputs):
             raise FileError(f"{output}: is an input. Choose another name for the output.")
         write_csv(found.history, output)
