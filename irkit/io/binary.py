@@ -20,6 +20,12 @@ def read_at(file: BinaryIO, offset: int, length: int) -> bytes:
     return file.read(length)
 
 
+def check_end(path: Path, end: int) -> None:
+    """Notice a cut-off file when it is opened, not when its frame is wanted."""
+    if end > path.stat().st_size:
+        raise EOFError(f"it ends before byte {end:,}")
+
+
 def read_spans(path: Path, *spans: Span) -> bytes:
     """Return the bytes of each (offset, length), joined."""
     with path.open("rb") as file:

@@ -1,16 +1,16 @@
 """A calibration from the user's table of blackbody temperatures and the counts that they gave."""
 
 import os
-import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError
-from irkit.io.text import read_text
+from irkit.io.recording import reading
 from irkit.radiometry import BandCurve, TableCurve
 
 _SPAN = (-100.0, 1500.0)
@@ -19,7 +19,7 @@ _SPAN = (-100.0, 1500.0)
 def blackbody_points(table: Any) -> NDArray:
     """Return rows of (°C, counts) or (°C, counts, housing °C) from a file or an array."""
     from_file = isinstance(table, str | os.PathLike)
-    rows = _rows(read_text(Path(table))) if from_file else table
+    rows = _rows(Path(table)) if from_file else table
     with suppress(TypeError, ValueError):
         points = np.array(rows, dtype=float)
         if points.ndim == 2 and points.shape[1] in (2, 3) and np.isfinite(points).all():
@@ -52,14 +52,28 @@ def blackbody_curve(points: NDArray, band: BandCurve, temp_housing: float | None
     return TableCurve(tuple(temperatures), tuple(counts))
 
 
-def _rows(text: str) -> list[list[float]]:
-    """Return the lines that are all numbers, so that titles are passed over."""
-    rows = []
-    for line in text.splitlines():
-        cells = re.split(r"[;\t]" if re.search(r"[;\t]", line) else r"[,\s]+", line.strip())
-        with suppress(ValueError):
-            rows.append([float(cell.strip('" ').replace(",", ".")) for cell in cells if cell])
-    return [row for row in rows if row]
+def _rows(path: Path) -> Any:
+    """Return the rows of numbers in a table, below any titles; or those of pyradi's XML."""
+    from irkit.io.tables.cells import Kind, decimal_mark, parse_numbers
+    from irkit.io.tables.sheet import open_sheet
+    from irkit.io.tables.units import temperature_units
+
+    if path.suffix.lower() == ".xml":
+        with reading(path):
+            series = list(ElementTree.parse(path).iter("Caldata"))
+        return [(p.get("Temp"), p.get("DL"), s.get("InstrTemperature")) for s in series for p in s]
+    sheet = open_sheet(path)
+    rows: list[list[str]] = []
+    for line, text in enumerate(sheet.lines):
+        kinds = set(sheet.kinds(line)) - {Kind.EMPTY}
+        if kinds == {Kind.NUMBER}:
+            rows.append([cell for cell in sheet.cells(line) if cell])
+        elif Kind.NUMBER in kinds and rows:
+            raise sheet.error("has cells that are not numbers. Mend or remove them.", line)
+        elif not rows and temperature_units(text) - {"degC"}:
+            raise sheet.error("names another unit than °C. Give the table in °C.", line)
+    decimal = decimal_mark(cell for row in rows for cell in row)
+    return [parse_numbers(row, decimal).values for row in rows if len(row) > 1]
 
 
 def _series(points: NDArray) -> dict[float, NDArray]:

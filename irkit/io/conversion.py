@@ -99,7 +99,7 @@ def _table(conversion: Conversion, first_block: int, last_block: int) -> NDArray
 
 def plan(stored: Calibration, request: Request) -> Conversion:
     """Return the conversion that gives what `request` asks of numbers that mean `stored`."""
-    stored = _recalibrated(stored, request)
+    stored = _recalibrated(stored if request.clip else replace(stored, floor=None), request)
     before, given = stored.settings.stated(), dict(request.settings)
     curve = stored.curve or request.band
     corrected = stored.unit != "counts"
@@ -176,8 +176,14 @@ def _missing(settings: Mapping[str, Any], layers: list[str]) -> dict[str, float]
 def _optics(settings: Mapping[str, Any], stored: Calibration) -> Optics:
     layers = {**_missing(settings, list(_LAYERS)), **settings}
     distance_m, humidity_pct = layers.pop("distance_m", 0.0), layers.pop("humidity_pct", 0.0)
-    if distance_m:
-        layers["transmission"] = air_transmission(
-            distance_m, layers["temp_air"], humidity_pct, stored.atmosphere
-        )
-    return Optics(**layers)
+    try:
+        if distance_m:
+            layers["transmission"] = air_transmission(
+                distance_m, layers["temp_air"], humidity_pct, stored.atmosphere
+            )
+        return Optics(**layers)
+    except DataError as error:
+        raise DataError(
+            f"Its settings are impossible: {error} Give emissivity, distance_m, humidity_pct or "
+            "window_transmission in place of what it stores."
+        ) from error

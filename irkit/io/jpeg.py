@@ -9,6 +9,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from irkit.core import FileError
 from irkit.io.limits import MAX_ENTRIES, check_limit, check_shape
 
 START, END = b"\xff\xd8\xff", b"\xff\xd9"
@@ -34,6 +35,8 @@ def decode_photo(path: Path, data: bytes) -> NDArray[np.uint8]:
     """Return an embedded JPEG as [row, column, RGB]."""
     from PIL import Image
 
+    if not data.startswith(START):
+        raise FileError(f"{path}: its photo is not a JPEG. Export it with the maker's software.")
     with Image.open(BytesIO(data), formats=["JPEG"]) as photo:
         check_shape(path, photo.height, photo.width)
         return np.array(photo.convert("RGB"))

@@ -45,7 +45,9 @@ def recording(
     shape: tuple[int, int],
     loads: Sequence[Callable[[], NDArray]],
     stored: Mapping[str, Any] | None,
-    complete: bool = True,
+    *,
+    complete: bool,
+    sequence: bool,
 ) -> Recording:
     """Return the recording whose frames `loads` read, and which `describe` described, if it did."""
     stored = stored or {}
@@ -79,7 +81,7 @@ def recording(
         model=str(stored.get("model", "")),
         details={name: stored[name] for name in _DETAILS if name in stored},
         warnings=tuple(warnings),
-        sequence=not complete,
+        sequence=sequence or not complete,
     )
 
 

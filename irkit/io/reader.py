@@ -1,7 +1,7 @@
 """`read`: thermograms in any format, as one labelled array."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ def read(
     quantity: str | None = None,
     band_um: tuple[float, float] | None = None,
     blackbody: PathLike | ArrayLike | None = None,
+    clip: bool = True,
     times: Any = None,
     time_shift_s: float = 0.0,
     order: str | None = None,
@@ -66,6 +67,9 @@ def read(
         The camera's band, for correcting a file that has no curve; 7.5 to 14 by default. [µm]
     blackbody : path or array_like, optional
         For counts without a calibration: rows of (°C, counts) or (°C, counts, housing °C).
+    clip : bool
+        Raise pixels below a FLIR camera's lower limit to it, as FLIR's software does. False
+        extends the calibration instead, for example to open sky.
     times : path or array_like, optional
         A date and time, or elapsed seconds, for each frame; or a file that lists them.
     time_shift_s : float
@@ -96,8 +100,8 @@ def read(
         "window_transmission": window_transmission,
         "temp_window": temp_window,
     }
-    request = checked_request(settings, scale, unit, quantity, band_um, blackbody)
-    recordings, caveats = open_all(source, order or (None if times is None else "name"))
+    request = checked_request(settings, scale, unit, quantity, band_um, blackbody, clip)
+    recordings, caveats = open_all(source, order, by_stored_time=times is None)
     first = recordings[0]
     frames = [(each.path, frame) for each in recordings for frame in each.frames]
     numbers = read_frame(first.path, first.frames[0], first.shape)
@@ -113,7 +117,9 @@ def read(
     else:
         conversions = planned = _plan_all(frames, request, first.shape, caveats)
         table = planned[0].table(numbers)
-        image = planned[0](numbers) if table is None else table.take(numbers)
+        image = (
+            planned[0](numbers) if table is None else table.take(numbers, mode="wrap")
+        )  # unchecked
         with naming(first.path):
             caveats += _about(first.path, check_picture(image, numbers, planned[0].calibration))
 
@@ -186,7 +192,7 @@ def _plan_all(
     return conversions
 
 
-def _about(path: Path, caveats: Any) -> list[Caveat]:
+def _about(path: Path, caveats: Iterable[Caveat]) -> list[Caveat]:
     return [Caveat(caveat.code, f"{path.name}: {caveat.message}") for caveat in caveats]
 
 

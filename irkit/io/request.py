@@ -41,6 +41,7 @@ class Request:
     quantity: str | None = None
     band: BandCurve | None = None
     blackbody: NDArray | None = None
+    clip: bool = True
 
 
 def checked_request(
@@ -50,6 +51,7 @@ def checked_request(
     quantity: str | None,
     band_um: tuple[float, float] | None,
     blackbody: Any,
+    clip: bool,
 ) -> Request:
     """Return the options in their plain forms, or say which of them is impossible."""
     if quantity not in (None, "surface", "apparent"):
@@ -63,6 +65,7 @@ def checked_request(
         quantity,
         None if band_um is None else BandCurve(band_um),
         None if blackbody is None else blackbody_points(blackbody),
+        clip,
     )
 
 

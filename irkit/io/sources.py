@@ -12,17 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from irkit.core import Caveat, DataError, FileError, report_progress
-from irkit.io.formats import open_recording
+from irkit.io.formats import open_recording, suffixes
 from irkit.io.recording import NotThermogramError, Recording
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Iterable[PathLike]
-
-# Only to choose among a folder's files: how each is read depends on its content alone.
-_SUFFIXES = re.compile(
-    r"\.(jpe?g|fff|img|seq|csq|irb|ptw|ptm|bmt|is2|irg|tiff?|npy|zarr|csv|tsv|txt|asc|dat|xlsx)",
-    re.IGNORECASE,
-)
 
 
 def find_files(source: Source) -> list[Path]:
@@ -38,17 +32,26 @@ def find_files(source: Source) -> list[Path]:
     return [file for entry in _entries(source) for file in _expand(entry)]
 
 
-def open_all(source: Source, order: str | None) -> tuple[list[Recording], list[Caveat]]:
-    """Return the index of each thermogram in `source`, in order, and what was passed over."""
+def open_all(
+    source: Source, order: str | None, by_stored_time: bool = True
+) -> tuple[list[Recording], list[Caveat]]:
+    """Return the index of each thermogram in `source`, in order, and what was passed over.
+
+    With no `order`, a folder or pattern is sorted by time if `by_stored_time` and it has times.
+    """
     if order not in (None, "name", "time"):
         raise DataError(f'order must be "name" or "time", not "{order}".')
     named = _entries(source)
     recordings: list[Recording] = []
     caveats: list[Caveat] = []
-    for entry in named:
+    for done, entry in enumerate(named):
+        report_progress("Opening files", done, len(named))
         found = [open_recording(entry)] if _is_single(entry) else _open_found(entry, caveats)
-        recordings += sorted(found, key=_start) if order is None and _timed(found) else found
-    if order == "time":
+        recordings += sorted(found, key=_start) if by_stored_time and _timed(found) else found
+    report_progress("Opening files", len(named), len(named))
+    if order == "name":
+        recordings.sort(key=lambda recording: _natural_key(recording.path))
+    elif order == "time":
         if not _timed(recordings):
             raise DataError(f'{named[0]}: not every file stores a time. Use order="name".')
         recordings.sort(key=_start)
@@ -72,7 +75,6 @@ def _open_found(entry: Path, caveats: list[Caveat]) -> list[Recording]:
             found.append(open_recording(file))
         except NotThermogramError as error:
             others[file.name] = error
-    report_progress("Opening files", len(files), len(files))
     if not found:
         raise next(iter(others.values()))
     if others:
@@ -98,7 +100,8 @@ def _expand(entry: Path) -> list[Path]:
     if _is_single(entry):
         return [entry]
     if os.path.isdir(entry):
-        found = [file for file in _matches(entry, "*") if _SUFFIXES.fullmatch(file.suffix)]
+        usual = suffixes()  # only to choose: how a file is read depends on its content alone
+        found = [file for file in _matches(entry, "*") if file.suffix.lower() in usual]
         problem = "holds no thermograms. Name the folder that has them, or use a pattern with **."
     elif re.search(r"[*?\[]", str(entry)):
         # Brackets are part of a name wherever that finds something, and a set of letters if not.

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
+import dask
 import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +17,7 @@ from irkit.io.conversion import Conversion
 from irkit.io.plausibility import check_celsius
 from irkit.io.recording import Frame, naming, read_frame
 
-# Large enough to hide the cost of a task, small enough to scrub through in a viewer.
+# Large enough to hide the cost of a task, small enough that many fit in memory at once.
 _CHUNK_PIXELS = 2_000_000
 _CHUNK_FRAMES = 32
 
@@ -25,24 +27,76 @@ Step = tuple[Path, Frame, Conversion | None]
 
 def lazy_stack(steps: Sequence[Step], shape: tuple[int, int], dtype: np.dtype) -> da.Array:
     """Return a [time, row, column] array. Each task carries only its own frames' places."""
-    length = min(max(_CHUNK_PIXELS // (shape[0] * shape[1]), 1), _CHUNK_FRAMES)
-    groups = [steps[start : start + length] for start in range(0, len(steps), length)]
+    groups = [steps[part] for part in _parts(len(steps), shape)]
     name = f"read-{uuid4().hex}"
     graph = {
         (name, index, 0, 0): (partial(_read_chunk, group, shape, dtype),)
         for index, group in enumerate(groups)
     }
     chunks = (tuple(map(len, groups)), (shape[0],), (shape[1],))
-    return da.Array(graph, name, chunks, meta=np.empty((0, 0, 0), dtype))
+    stack = _Stack(graph, name, chunks, meta=np.empty((0, 0, 0), dtype))
+    stack.steps, stack.name_as_read = steps, name
+    return stack
+
+
+class _Stack(da.Array):
+    """A Dask array with two short cuts, which hold until it is assigned to and so renamed.
+
+    A choice of frames reads only those, not their whole chunks. And ``np.asarray`` decodes
+    straight into its result, where Dask would make the chunks and then copy them.
+    """
+
+    steps: Sequence[Step]
+    name_as_read: str
+
+    def __getitem__(self, key: Any) -> da.Array:
+        when, *where = key if isinstance(key, tuple) and key else (key,)
+        plain = all(isinstance(each, slice) or each is ... for each in where)
+        if plain and self.name == self.name_as_read:
+            if isinstance(when, slice) and (chosen := self.steps[when]):
+                return self._of(chosen, slice(None), where)
+            if isinstance(when, int | np.integer) and not isinstance(when, bool):
+                return self._of([self.steps[int(when)]], 0, where)
+        return super().__getitem__(key)
+
+    def _of(self, steps: Sequence[Step], when: slice | int, where: list[Any]) -> da.Array:
+        chosen = lazy_stack(steps, self.shape[1:], self.dtype)
+        return da.Array.__getitem__(chosen, (when, *where))
+
+    def __array__(self, dtype: Any = None, copy: Any = None, **others: Any) -> NDArray:
+        schedule = dask.base.get_scheduler(collections=[self])
+        shares_memory = schedule in (dask.threaded.get, dask.local.get_sync)
+        if not shares_memory or self.name != self.name_as_read:
+            return super().__array__(dtype, copy, **others)
+        out = np.empty(self.shape, self.dtype)
+        graph = {
+            (self.name, part.start): (partial(_fill, out[part], self.steps[part]),)
+            for part in _parts(len(out), out.shape[1:])
+        }
+        schedule(graph, list(graph))
+        return np.asarray(out, dtype)
+
+
+def _parts(count: int, shape: tuple[int, ...]) -> list[slice]:
+    length = min(max(_CHUNK_PIXELS // (shape[0] * shape[1]), 1), _CHUNK_FRAMES)
+    return [slice(start, start + length) for start in range(0, count, length)]
 
 
 def _read_chunk(steps: Sequence[Step], shape: tuple[int, int], dtype: np.dtype) -> NDArray:
     chunk = np.empty((len(steps), *shape), dtype)
+    _fill(chunk, steps)
+    return chunk
+
+
+def _fill(chunk: NDArray, steps: Sequence[Step]) -> None:
     for out, (path, frame, conversion) in zip(chunk, steps, strict=True):
-        numbers = read_frame(path, frame, shape)
+        numbers = read_frame(path, frame, out.shape)
         if conversion is None:
-            if not np.can_cast(numbers.dtype, dtype):
-                raise DataError(f"{path}: holds {numbers.dtype}, and the first file {dtype}.")
+            if not np.can_cast(numbers.dtype, out.dtype):
+                raise DataError(
+                    f"{path}: holds {numbers.dtype}, and the first file {out.dtype}. "
+                    "Read them separately."
+                )
             out[...] = numbers
             continue
         if conversion.calibration.unit is None:
@@ -52,7 +106,6 @@ def _read_chunk(steps: Sequence[Step], shape: tuple[int, int], dtype: np.dtype) 
             out[...] = conversion(numbers)
         else:
             _look_up(table, numbers.ravel(), out.ravel())
-    return chunk
 
 
 @kernel

@@ -8,7 +8,8 @@ A format module has two functions, and imports slow libraries only inside them:
     Index the file, leaving the pixels to each frame's ``load``. Check the header against
     `irkit.io.limits`. Any exception that is not an IrkitError is reported as a damaged file.
 
-Modules are asked in the order of their ``RANK``, 1 by default; text matrices come last.
+Its ``SUFFIXES`` say which of a folder's files are worth opening. Modules are asked in the order
+of their ``RANK``, 1 by default.
 """
 
 import pkgutil
@@ -32,18 +33,22 @@ def open_recording(path: Path) -> Recording:
                 raise FileError(f"{path}: is empty. Copy it from the camera or export it again.")
         for module in _modules():
             if module.recognise(path, head):
-                return module.load(path)
+                # Frames are read later, perhaps by a process in another working folder.
+                return module.load(path.absolute())
     raise NotThermogramError(
-        f"{path}: is not a thermogram in a format that irkit knows (FLIR JPEG, FFF, SEQ, CSQ; IRB, "
-        "PTW, BMT, IS2, IRG; TIFF, NumPy, Zarr; a text matrix). Export the temperatures from the "
-        "maker's software as CSV or float TIFF."
+        f"{path}: is not a thermogram in a format that irkit knows, or its start is damaged. "
+        "Export the temperatures from the maker's software as CSV or float TIFF."
     )
+
+
+def suffixes() -> set[str]:
+    """Return the extensions that thermograms usually have, in lower case."""
+    return {suffix for module in _modules() for suffix in getattr(module, "SUFFIXES", ())}
 
 
 @cache
 def _modules() -> list[ModuleType]:
     names = [found.name for found in pkgutil.iter_modules(__path__)]
-    names.sort(key=lambda name: name.startswith("matrix"))
     modules = [import_module(f"{__name__}.{name}") for name in names]
     formats = [module for module in modules if hasattr(module, "recognise")]
     return sorted(formats, key=lambda module: getattr(module, "RANK", 1))

@@ -10,9 +10,11 @@ from xml.parsers import expat
 
 from irkit.core import FileError
 from irkit.io import jpeg
-from irkit.io.binary import Span, celsius, decimal, read_block, read_spans, text_field
+from irkit.io.binary import Span, celsius, check_end, decimal, read_block, read_spans, text_field
 from irkit.io.limits import MAX_ENTRIES, MAX_NESTING, check_limit, check_shape
 from irkit.io.recording import Calibration, Frame, Recording, Settings
+
+SUFFIXES = (".bmt",)
 
 _PREFACE = re.compile(rb'<ToFo [^>]{0,99}>\s{0,99}<xml size="(\d{1,9})"(?s:.){0,999}?</ToFo>\r?\n')
 _MAX_PREVIEW_BYTES = 8_000_000
@@ -105,8 +107,7 @@ def _items(path: Path) -> dict[str, Span]:
     parser.EndElementHandler = lambda tag: groups.pop()
     parser.StartDoctypeDeclHandler = refuse_entities
     parser.Parse(read_spans(path, description).rstrip(b"\0"), True)
-    if offset > path.stat().st_size:
-        raise EOFError(f"it ends before byte {offset:,}")
+    check_end(path, offset)
     return items
 
 

@@ -15,17 +15,20 @@ from irkit.io import jpeg
 from irkit.io.binary import Span, read_spans, text_field
 from irkit.io.recording import Calibration, Frame, Recording
 
+SUFFIXES = (".jpg", ".jpeg")
+
 _SENSORS = {2 * rows * columns: (rows, columns) for rows, columns in ((512, 640), (1024, 1280))}
+_FEWEST_BYTES = 2 * 120 * 160  # less than this is a photo's own metadata
 _MODEL, _EXIF, _TAKEN = 0x0110, 0x8769, 0x9003
 
 
 def recognise(path: Path, head: bytes) -> bool:
-    return head.startswith(jpeg.START) and b"DJI" in head and bool(_spans(path))
+    return head.startswith(jpeg.START) and b"DJI" in head and _size(_spans(path)) >= _FEWEST_BYTES
 
 
 def load(path: Path) -> Recording:
     spans = _spans(path)
-    shape = _SENSORS.get(sum(length for _, length in spans))
+    shape = _SENSORS.get(_size(spans))
     if shape is None:
         raise FileError(f"{path}: {_advice('ROWS, COLUMNS')}")
     model, time = _exif(path)
@@ -45,6 +48,10 @@ def _advice(shape: str) -> str:
 
 def _spans(path: Path) -> list[Span]:
     return [(s.offset, s.length) for s in jpeg.segments(path) if s.marker == jpeg.APP3]
+
+
+def _size(spans: list[Span]) -> int:
+    return sum(length for _, length in spans)
 
 
 def _counts(path: Path, spans: list[Span], shape: tuple[int, int]) -> NDArray:

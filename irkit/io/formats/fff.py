@@ -6,16 +6,18 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irkit.core import FileError
+from irkit.core import Caveat, FileError
 from irkit.io.binary import Span, celsius, decimal, read_at, read_spans, text_field
 from irkit.io.limits import MAX_ENTRIES, MAX_FRAMES, check_limit, check_shape
 from irkit.io.recording import Calibration, Frame, NotThermogramError, Recording, Settings, cut_off
 from irkit.radiometry import Atmosphere, CameraCurve
+
+SUFFIXES = (".fff", ".seq", ".csq", ".img")
 
 _COUNTS, _PHOTO, _CAMERA = 0x01, 0x0E, 0x20
 _PNG, _JPEG_LS = 3, 4
@@ -23,6 +25,7 @@ _RECORD_HEADER = 32
 _CAMERA_BYTES = 0x38E
 # Some cameras count padding in the length of a file's last record, and never write it.
 _UNWRITTEN_PADDING = 16
+_MAX_PADDING = 1 << 16
 # FLIR Tools shows a pixel that is colder than the camera's limit as just below that limit.
 _BELOW_LIMIT_K = 0.01
 
@@ -58,12 +61,12 @@ def load(path: Path) -> Recording:
             frames.append(following.frame)
             offset += following.length
             check_limit(path, len(frames), MAX_FRAMES, "or more frames")
-        padding = size - offset < 4096 and not any(
-            read_at(file, min(offset, size), max(size - offset, 0))
-        )
-    sequence = len(frames) > 1 or not padding
+        file.seek(min(offset, size))
+        rest = file.read(_MAX_PADDING + 1)
+    whole = len(rest) <= _MAX_PADDING and not any(rest)
+    sequence = len(frames) > 1 or not whole
     name = "flir_csq" if first.packing == _JPEG_LS else "flir_seq"
-    warnings = () if padding else (cut_off(path, len(frames)),)
+    warnings = () if whole else (cut_off(path, len(frames)),)
     return recording(path, name if sequence else "flir_fff", first, frames, warnings, sequence)
 
 
@@ -72,7 +75,7 @@ def recording(
     format_name: str,
     first: Container,
     frames: Sequence[Frame],
-    warnings: Any,
+    warnings: tuple[Caveat, ...] = (),
     sequence: bool = False,
 ) -> Recording:
     """Return the recording that starts with the container `first`."""

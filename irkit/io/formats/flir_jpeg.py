@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from irkit.core import Caveat
 from irkit.io import jpeg
 from irkit.io.formats import fff
 from irkit.io.recording import Recording
 
+SUFFIXES = (".jpg", ".jpeg")
 RANK = 0  # before DJI, some of whose cameras are FLIR's
 
 
@@ -23,11 +23,9 @@ def load(path: Path) -> Recording:
     with path.open("rb") as file:
         container = fff.parse(path, file, spans)
         file.seek(segments[-1].offset)
-        whole = jpeg.END in file.read()
-    cut = Caveat(
-        "truncated", f"{path.name} is cut off, but only in its preview: the temperatures are whole."
-    )
-    return fff.recording(path, "flir_jpeg", container, [container.frame], () if whole else (cut,))
+        if jpeg.END not in file.read():
+            raise EOFError("its JPEG has no end")
+    return fff.recording(path, "flir_jpeg", container, [container.frame])
 
 
 def _is_flir(segment: jpeg.Segment) -> bool:

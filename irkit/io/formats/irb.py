@@ -9,9 +9,11 @@ from typing import BinaryIO
 import numpy as np
 
 from irkit.core import Caveat, FileError
-from irkit.io.binary import celsius, decimal, read_at, read_block, text_field
+from irkit.io.binary import celsius, check_end, decimal, read_at, read_block, text_field
 from irkit.io.limits import MAX_ENTRIES, check_limit, check_shape
 from irkit.io.recording import Calibration, Frame, Recording, Settings
+
+SUFFIXES = (".irb",)
 
 _IMAGE = 1
 _IMAGE_HEADER = 1728
@@ -30,6 +32,7 @@ def load(path: Path) -> Recording:
     if compression or depth != 2:
         raise FileError(f"{path}: is a compressed IRB file, which irkit cannot read. {_EXPORT}")
     check_shape(path, rows, columns)
+    check_end(path, offset + _IMAGE_HEADER + 2 * rows * columns)
 
     emissivity, distance, reflected, _, air = struct.unpack_from("<5f", header, 24)
     settings = Settings(decimal(emissivity), celsius(reflected), decimal(distance), celsius(air))

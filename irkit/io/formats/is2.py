@@ -18,6 +18,8 @@ from irkit.io.limits import MAX_ENTRIES, check_archive, check_limit, check_shape
 from irkit.io.recording import Calibration, Frame, Recording, Settings
 from irkit.radiometry import TableCurve
 
+SUFFIXES = (".is2",)
+
 _PIXELS = "Images/Main/IR.data"
 _MESSAGES = ("CameraInfo.gpbenc", "Images/Main/IRImageInfo.gpbenc", "CalibrationData.gpbenc")
 _MAX_MESSAGE_BYTES = 1 << 20

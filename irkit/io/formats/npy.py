@@ -11,6 +11,8 @@ from irkit.io.binary import read_block
 from irkit.io.limits import check_shape
 from irkit.io.recording import Frame, NotThermogramError, Recording, cut_off
 
+SUFFIXES = (".npy",)
+
 
 def recognise(path: Path, head: bytes) -> bool:
     return head.startswith(b"\x93NUMPY")

@@ -10,6 +10,8 @@ from irkit.io.binary import celsius, decimal, read_at, read_block, text_field
 from irkit.io.limits import check_shape
 from irkit.io.recording import Calibration, Frame, Recording, Settings, cut_off
 
+SUFFIXES = (".ptw", ".ptm")
+
 _HEADER = 411
 _CLOCK_AT, _CLOCK_BYTES = 80, 81
 

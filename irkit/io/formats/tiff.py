@@ -2,18 +2,28 @@
 
 import json
 import logging
+import math
+import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from irkit.io import metadata
-from irkit.io.binary import read_block
-from irkit.io.limits import MAX_PIXELS, check_limit, check_shape
-from irkit.io.recording import NotThermogramError, Recording, damaged
+from irkit.io.binary import read_at, read_block
+from irkit.io.limits import MAX_FRAMES, MAX_PIXELS, check_limit, check_shape
+from irkit.io.recording import NotThermogramError, Recording
+
+SUFFIXES = (".tif", ".tiff")
+
+_GREY = (0, 1)
+_NO_DATA = 42113  # the tag in which mapping programs name the value of an empty pixel
+
+Load = Callable[[], NDArray]
 
 
 def recognise(path: Path, head: bytes) -> bool:
@@ -23,23 +33,32 @@ def recognise(path: Path, head: bytes) -> bool:
 def load(path: Path) -> Recording:
     with _opened(path) as tiff:
         if not tiff.pages:
-            raise damaged(path, "its directory of pictures is missing")
+            raise EOFError("its directory of pictures is missing")
         first = tiff.pages.first
-        shape = (int(first.imagelength), int(first.imagewidth))
-        coloured = first.photometric not in (0, 1) or (
-            first.samplesperpixel > 1 and first.bitspersample == 8
-        )
-        if coloured and first.bitspersample <= 16 and first.planarconfig == 1:
+        if _is_coloured(first):
             raise NotThermogramError(
                 f"{path}: is a colour picture, which holds no temperatures. "
                 "Export a radiometric (float or 16-bit) TIFF."
             )
+        shape = (int(first.imagelength), int(first.imagewidth))
         description = _description(first.description)
         stated = _stated_frames(tiff, description)
-        check_shape(path, *shape, max(stated, first.samplesperpixel))
-        loads = list(_frames(path, tiff, stated))
-        complete = len(loads) >= stated and _ends_properly(tiff)
-    return metadata.recording(path, "tiff", shape, loads, description.get("irkit"), complete)
+        check_shape(path, *shape, stated)
+        # These writers lay the frames end to end, and list them only after the last, if at all.
+        end_to_end = tiff.is_imagej or "irkit" in description or description.get("truncated")
+        if stated > 1 and end_to_end and first.is_final:
+            loads, ended = _unlisted_frames(path, tiff, stated), True
+        else:
+            loads, ended = _listed_frames(path, tiff)
+    return metadata.recording(
+        path,
+        "tiff",
+        shape,
+        loads,
+        description.get("irkit"),
+        complete=ended and len(loads) >= stated,
+        sequence=len(description.get("shape", ())) == 3 and "irkit" in description,
+    )
 
 
 @contextmanager
@@ -55,6 +74,16 @@ def _opened(path: Path) -> Iterator[Any]:
         yield tiff
 
 
+def _is_coloured(page: Any) -> bool:
+    """Tell colour from grey, with or without alpha, and from frames stored as colour planes.
+
+    tifffile stores a stack of three or four frames that way, unless told otherwise.
+    """
+    if page.shaped[0] > 1:
+        return page.bitspersample <= 8
+    return page.photometric not in _GREY or page.samplesperpixel > 2
+
+
 def _description(text: str) -> dict[str, Any]:
     if text.startswith("{") and '"irkit"' in text:
         return json.loads(text)
@@ -68,44 +97,53 @@ def _stated_frames(tiff: Any, description: dict[str, Any]) -> int:
     """Return the number of frames that the writer announced on the first page."""
     if tiff.is_imagej:
         return int(tiff.imagej_metadata.get("images", 1))
-    shape = description.get("shape", ())
-    return int(shape[0]) if len(shape) == 3 and tiff.pages.first.samplesperpixel == 1 else 1
+    first, shape = tiff.pages.first, description.get("shape", ())
+    return math.prod(shape[:-2]) if tuple(shape[-2:]) == first.shape else 1
 
 
-def _frames(path: Path, tiff: Any, stated: int) -> Iterator[Callable[[], NDArray]]:
-    """Yield a loader for each whole frame."""
-    first, size = tiff.pages.first, tiff.filehandle.size
-    shape = (first.imagelength, first.imagewidth)
-    if stated > 1 and first.is_final and (tiff.is_imagej or '"irkit"' in first.description):
-        # These writers lay the frames end to end, and list them only after the last, if at all.
-        start, dtype = first.dataoffsets[0], tiff.byteorder + first.dtype.char
-        for index in range(min(stated, (size - start) // first.nbytes)):
-            yield partial(read_block, path, start + index * first.nbytes, shape, dtype)
-        return
-    for page in _pages(tiff):
-        if page.is_reduced or page.is_mask:
-            continue
-        if page.shape != first.shape:
-            raise NotThermogramError(
-                f"{path}: its pages differ in size, so they are not one sequence. "
-                "Save each picture as a file of its own."
-            )
-        check_limit(path, max(page.size, page.tilewidth * page.tilelength), MAX_PIXELS, "pixels")
-        if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))) > size:
-            return
-        for plane in range(page.shaped[0]):
-            yield partial(_decode, path, page.offset, plane)
+def _unlisted_frames(path: Path, tiff: Any, stated: int) -> list[Load]:
+    first = tiff.pages.first
+    starts = range(first.dataoffsets[0], tiff.filehandle.size - first.nbytes + 1, first.nbytes)
+    dtype = tiff.byteorder + first.dtype.char
+    return [partial(read_block, path, start, first.shape, dtype) for start in starts[:stated]]
 
 
-def _pages(tiff: Any) -> Iterator[Any]:
+def _listed_frames(path: Path, tiff: Any) -> tuple[list[Load], bool]:
+    """Return the whole frames, and whether the chain of pages ends as it should."""
     from tifffile import TiffFileError
 
-    with suppress(TiffFileError):  # a directory cut in two ends the sequence
-        yield from tiff.pages
+    first = tiff.pages.first
+    loads: list[Load] = []
+    seen = set()
+    with suppress(TiffFileError, EOFError, struct.error):  # a page cut in two ends the sequence
+        for page in tiff.pages:
+            if page.offset in seen:
+                break
+            seen.add(page.offset)
+            if not (page.is_reduced or page.is_mask):
+                loads += _page_frames(path, page, first, tiff.filehandle.size)
+            check_limit(path, max(len(loads), len(seen)), MAX_FRAMES, "or more frames")
+        else:
+            link = read_at(tiff.filehandle, tiff.pages.next_page_offset, tiff.tiff.offsetsize)
+            return loads, not any(link)
+    return loads, False
 
 
-def _ends_properly(tiff: Any) -> bool:
-    return True
+def _page_frames(path: Path, page: Any, first: Any, file_size: int) -> list[Load]:
+    pieces = list(zip(page.dataoffsets, page.databytecounts, strict=False))
+    if not pieces or max(map(sum, pieces)) > file_size:
+        raise EOFError
+    if page.shape != first.shape or page.imagedepth > 1:
+        raise NotThermogramError(
+            f"{path}: its pages are not flat pictures of one size, so they are not a sequence. "
+            "Save each picture as a file of its own."
+        )
+    check_limit(path, max(page.size, page.tilewidth * page.tilelength), MAX_PIXELS, "pixels")
+    # tifffile would fill a missing strip with zeros, which pass for 0 °C.
+    holes = len(pieces) < math.prod(page.chunked) or not all(map(all, pieces))
+    if holes and _NO_DATA not in page.tags:
+        raise EOFError
+    return [partial(_decode, path, page.offset, plane) for plane in range(page.shaped[0])]
 
 
 def _decode(path: Path, offset: int, plane: int) -> NDArray:
@@ -113,4 +151,8 @@ def _decode(path: Path, offset: int, plane: int) -> NDArray:
 
     with _opened(path) as tiff:
         tiff.filehandle.seek(offset)
-        return TiffPage(tiff, index=0).asarray(squeeze=False, maxworkers=1)[plane, 0, :, :, 0]
+        page = TiffPage(tiff, index=0)
+        numbers = page.asarray(squeeze=False, maxworkers=1)[plane, 0, :, :, 0]
+        if _NO_DATA in page.tags and numbers.dtype.kind == "f":
+            return np.where(numbers == page.nodata, np.nan, numbers)
+    return numbers

@@ -11,6 +11,8 @@ from irkit.io import metadata
 from irkit.io.limits import check_shape
 from irkit.io.recording import NotThermogramError, Recording
 
+SUFFIXES = (".zarr",)
+
 ARRAY = "values"
 
 
@@ -45,7 +47,15 @@ def load(path: Path) -> Recording:
             break
         loads.append(partial(_frame, chunk, (rows, columns)))
     stored = array["attributes"]["irkit"]
-    return metadata.recording(path, "zarr", (rows, columns), loads, stored, len(loads) == count)
+    return metadata.recording(
+        path,
+        "zarr",
+        (rows, columns),
+        loads,
+        stored,
+        complete=len(loads) == count,
+        sequence=len(shape) == 3,
+    )
 
 
 def _frame(chunk: Path, shape: tuple[int, int]) -> NDArray:

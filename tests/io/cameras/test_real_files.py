@@ -10,8 +10,7 @@ import pytest
 
 import irkit
 from irkit.io import NotThermogramError, read_photo
-
-pytestmark = pytest.mark.filterwarnings("ignore::irkit.IrkitWarning")
+from tests.io.cameras.builders import codes
 
 
 @pytest.fixture(scope="module")
@@ -49,10 +48,6 @@ def assert_matches(image, answers, tolerance, name):
         assert value == pytest.approx(pixel["value"], abs=tolerance), (name, pixel)
 
 
-def codes(array):
-    return {warning["code"] for warning in array.attrs["warnings"]}
-
-
 def digest(counts):
     return hashlib.sha256(counts.astype("<u2").tobytes()).hexdigest()
 
@@ -69,9 +64,10 @@ def test_temperatures(files, kind):
         assert array.sizes.get("time", 1) == answers["frames"]
         image = first_frame(array)
         assert list(image.shape) == answers["shape"]
-        for key in ("celsius", "celsius_single_path"):
-            if key in answers and (key == "celsius" or "clipped" not in answers["celsius"]):
-                assert_matches(image, answers[key], answers[key]["tolerance"], path.name)
+        assert_matches(image, answers["celsius"], answers["celsius"]["tolerance"], path.name)
+        if exact := answers.get("celsius_single_path"):
+            unclipped = first_frame(irkit.read(path, clip=False))
+            assert_matches(unclipped, exact, exact["tolerance"], path.name)
         for key in ("stored_by_camera", "shown_by_camera"):
             if shown := answers.get(key):
                 assert [image.min(), image.max()] == pytest.approx(
@@ -161,13 +157,7 @@ def test_refusals_say_what_to_do(files, folder):
 
 
 def test_a_blackbody_at_150_degrees_reads_so_with_its_table(folder):
-    from xml.etree import ElementTree
-
-    table = [
-        (point.get("Temp"), point.get("DL"), series.get("InstrTemperature"))
-        for series in ElementTree.parse(folder / "ptw/jade_calibration_points.xml").iter("Caldata")
-        for point in series
-    ]
+    table = folder / "ptw/jade_calibration_points.xml"
     path = folder / "ptw/jade_blackbody_150c.ptw"
     source = abs(irkit.read(path, counts=True)[0].values - 6681.0) < 5
     celsius = irkit.read(path, blackbody=table)

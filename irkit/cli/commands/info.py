@@ -1,0 +1,100 @@
+"""``irkit info``."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from irkit.cli.console import print_table, print_warnings, progress_bars
+from irkit.cli.log_options import DayFirst, LogOption, log_options
+from irkit.cli.read_options import Blackbody, Counts, Scale, Unit
+from irkit.core import Caveat, FileError
+from irkit.core.units import pretty_unit
+
+_SHOWN_AS = {
+    "duration_s": ("Duration", "s"),
+    "interval_s": ("Usual interval", "s"),
+    "longest_gap_s": ("Longest gap", "s"),
+    "utc_offset_minutes": ("Clock ahead of UTC", "min"),
+    "utc_offset_s": ("Clock ahead of UTC", "s"),
+    "field_of_view_deg": ("Field of view", "°"),
+    "integration_s": ("Integration time", "s"),
+    "temp_reflected": ("Reflected temperature", "°C"),
+    "distance_m": ("Distance", "m"),
+    "temp_air": ("Air temperature", "°C"),
+    "humidity_pct": ("Humidity", "%"),
+    "temp_window": ("Window temperature", "°C"),
+    "temp_housing": ("Housing temperature", "°C"),
+    "pixel_m": ("Pixel size", "m"),
+}
+_ONLY_IN_JSON = ("kind", "units", "curve", "atmosphere", "warnings", "columns")
+_STATISTICS = ("min", "mean", "max")
+
+
+def info(
+    file: Annotated[Path, typer.Argument(help="A camera or logger file, or a folder of frames.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
+    counts: Counts = False,
+    scale: Scale = None,
+    unit: Unit = None,
+    blackbody: Blackbody = None,
+    dayfirst: DayFirst = None,
+    option: LogOption = None,
+) -> None:
+    """Show what a camera or logger file holds."""
+    from irkit.io import NotThermogramError, summary
+
+    if for_log := log_options(dayfirst, option):
+        facts = summary.of_log(file, **for_log)
+    else:
+        try:
+            with progress_bars():
+                facts = summary.of_thermogram(
+                    file, counts=counts, scale=scale, unit=unit, blackbody=blackbody
+                )
+        except NotThermogramError as error:
+            if not summary.may_be_log(file):
+                raise
+            try:
+                facts = summary.of_log(file)
+            except FileError as log_error:
+                raise FileError(f"{error}\nNor can it be read as a log. {log_error}") from error
+    if as_json:
+        print(json.dumps(facts, indent=2))
+    else:
+        _print(facts)
+
+
+def _print(facts: dict[str, Any]) -> None:
+    rows = [_row(name, facts) for name in facts if name not in _ONLY_IN_JSON]
+    print_table([facts["kind"].capitalize(), ""], rows)
+    if columns := facts.get("columns"):
+        print()
+        print_table(
+            ["Column", "Unit", "Min", "Mean", "Max", "Missing"],
+            [
+                [each["name"], pretty_unit(each["unit"] or "")]
+                + [_text(each[name]) for name in (*_STATISTICS, "missing")]
+                for each in columns
+            ],
+        )
+    print_warnings(Caveat(**each) for each in facts["warnings"])
+
+
+def _row(name: str, facts: dict[str, Any]) -> list[str]:
+    label, unit = _SHOWN_AS.get(name, (name.replace("_", " ").capitalize(), ""))
+    if name in _STATISTICS:
+        label += " of the first frame" * (facts["frames"] > 1)
+        unit = pretty_unit(facts["units"])
+    if name == "shape":
+        return ["Size", "{1} × {0} px".format(*facts[name])]
+    return [label, f"{_text(facts[name])} {unit}".strip()]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
+    return "–" if value in (None, "") else str(value)

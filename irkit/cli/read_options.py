@@ -1,0 +1,14 @@
+"""The options of `read` on the command line that say what a file's numbers mean."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Counts = Annotated[bool, typer.Option("--counts", help="The sensor's counts, not temperatures.")]
+Scale = Annotated[float | None, typer.Option(help="For plain numbers: one count, in --unit.")]
+Unit = Annotated[str | None, typer.Option(help="For plain numbers: degC, K or degF.")]
+Blackbody = Annotated[
+    Path | None,
+    typer.Option(help="For counts without a calibration: a table of °C and their counts."),
+]

@@ -1,0 +1,93 @@
+"""A thermogram as a picture with a colour bar."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+from irkit.io.export import each_frame
+from irkit.report.axes import GREY, axes_or_new, literal, with_unit
+
+# So that a few dead pixels or a lamp do not take the whole scale.
+_QUANTILES = (0.002, 0.998)
+_DOTS_PER_INCH = 150
+_LONGER_SIDE_INCHES = 6.0
+
+Limits = tuple[float, float]
+
+
+def plot_thermogram(
+    thermogram: ArrayLike, ax: Axes | None = None, *, limits: Limits | None = None
+) -> Axes:
+    """Draw one frame with a colour bar.
+
+    Parameters
+    ----------
+    thermogram : DataArray or array_like
+        [row, column]. What `read` gives also brings its quantity, camera, emissivity and time.
+    ax : Axes, optional
+    limits : (float, float), optional
+        The ends of the colour scale; by default they leave out 0.2 % of the pixels each. [°C]
+    """
+    frame = thermogram if isinstance(thermogram, xr.DataArray) else xr.DataArray(thermogram)
+    if frame.ndim != 2:
+        raise DataError(f"Choose one frame, such as stack[0], not an array of shape {frame.shape}.")
+    values = frame.values
+    low, high = limits or _limits([values])
+    ax = axes_or_new(ax)
+    image = ax.imshow(values, "inferno", vmin=low, vmax=high)
+    bar = ax.inset_axes((1.025, 0, 0.035, 1))
+    ax.figure.colorbar(image, cax=bar, label=_quantity(frame))
+    bar.ticklabel_format(useOffset=False)
+    ax.set(xlabel="x [px]", ylabel="y [px]", facecolor=(GREY, 0.3))
+    ax.set_title(_caption(frame), fontsize="medium")
+    ax.grid(False)
+    return ax
+
+
+def write_pictures(paths: list[Path], array: xr.DataArray, limits: Limits | None = None) -> None:
+    """Write a PNG for each frame, all on one colour scale."""
+    limits = limits or _limits(frame.values for frame in each_frame(array, "Finding the scale"))
+    rows, columns = array.shape[-2:]
+    width, height = (_LONGER_SIDE_INCHES * side / max(rows, columns) for side in (columns, rows))
+    with style.context("default"):
+        figure = Figure((max(width, 3) + 1.6, max(height, 2) + 0.8), layout="constrained")
+        ax = plot_thermogram(array if array.ndim == 2 else array[0], figure.gca(), limits=limits)
+        for path, frame in zip(paths, each_frame(array, "Drawing"), strict=True):
+            ax.images[0].set_data(frame.values)
+            ax.title.set_text(_caption(frame))
+            figure.savefig(path, format="png", dpi=_DOTS_PER_INCH)
+            figure.set_layout_engine("none")  # later frames keep the first one's layout
+
+
+def _limits(frames: Iterable[NDArray]) -> Limits:
+    known = (values[np.isfinite(values)] for values in frames)
+    ends = np.array([np.quantile(values, _QUANTILES) for values in known if values.size])
+    return (ends.min(), ends.max()) if ends.size else (0.0, 1.0)
+
+
+def _quantity(frame: xr.DataArray) -> str:
+    quantity = frame.attrs.get("quantity", "")
+    if quantity == "counts":
+        return "Counts"
+    return with_unit(f"{quantity} temperature".strip().capitalize(), "degC")
+
+
+def _caption(frame: xr.DataArray) -> str:
+    parts = [literal(frame.attrs.get("model", ""))]
+    if "time" in frame.coords:
+        time = frame["time"].values
+        if time.dtype.kind == "M":
+            parts.append(str(time.astype("M8[ms]")).replace("T", " ").removesuffix(".000"))
+        elif time.dtype.kind == "m":
+            parts.append(f"{time / np.timedelta64(1, 's'):.10g} s")
+    emissivity = frame.coords.get("emissivity", frame.attrs.get("emissivity"))
+    if frame.attrs.get("quantity") == "surface" and not isinstance(emissivity, str | None):
+        parts.append(f"ε = {float(emissivity):.2f}")
+    return "  ·  ".join(filter(None, parts))
