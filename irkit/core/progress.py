@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 Progress = Callable[[str, int, int], None]
 """Receives the name of a task, the steps done and the steps in all."""
@@ -24,3 +25,14 @@ def watching_progress(watcher: Progress) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
+
+
+def dask_progress(task: str) -> list[tuple[Any, ...]]:
+    """Return the `callbacks` with which Dask's local schedulers report their progress as `task`."""
+
+    def report(key: Any, result: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
+        done = len(state["finished"])
+        left = sum(len(state[name]) for name in ("ready", "waiting", "running"))
+        report_progress(task, done, done + left)
+
+    return [(None, None, None, report, None)]

@@ -1,6 +1,6 @@
 """One resampling from a camera's pixels to the wall plane, for lens and angle together."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
-from irkit.core.compiled import kernel
 from irkit.geometry.grid import Grid
 from irkit.geometry.region import Region
+from irkit.geometry.resampling import apply_smooth, resample, spread, weighted_means
 from irkit.geometry.view import View
 
 
@@ -29,7 +29,7 @@ class PixelWeights:
         """Return the weighted mean of a frame, or of each frame of a stack, leaving out NaN."""
         images = np.asarray(frames)
         flat = images.reshape(-1, images.shape[-2] * images.shape[-1])
-        return _weighted_means(flat, self.indices, self.weights).reshape(images.shape[:-2])
+        return weighted_means(flat, self.indices, self.weights).reshape(images.shape[:-2])
 
 
 class Rectifier:
@@ -44,31 +44,42 @@ class Rectifier:
 
     Attributes
     ----------
-    columns, rows : ndarray
-        Where each pixel of the grid lies in the frame; NaN where it is out of the picture.
+    seen : ndarray
+        Whether each pixel of the grid is in the picture.
     """
 
     def __init__(self, view: View, grid: Grid, image_shape: tuple[int, int]) -> None:
         self.view, self.grid, self.image_shape = view, grid, image_shape
-        pixels = view.to_pixels(grid.points())
-        last = np.array(image_shape[::-1]) - 1
-        inside = ((pixels >= -0.5) & (pixels <= last + 0.5)).all(axis=-1, keepdims=True)
-        pixels = np.where(inside, np.clip(pixels.round(6), 0, last), np.nan)
-        self.columns, self.rows = np.ascontiguousarray(np.moveaxis(pixels, -1, 0), np.float32)
+        pixels = np.moveaxis(view.to_pixels(grid.points()), -1, 0)
+        last = np.reshape(image_shape[::-1], (2, 1, 1)) - 1
+        self.seen = ((pixels >= -0.5) & (pixels <= last + 0.5)).all(axis=0)
+        pixels = np.where(self.seen, np.clip(pixels.round(6), 0, last), np.nan)
+        corners = np.minimum(np.nan_to_num(pixels).astype(np.int64), np.maximum(last - 1, 0))
+        self._corners = np.ascontiguousarray(corners[1] * image_shape[1] + corners[0], np.uint32)
+        self._dx, self._dy = np.ascontiguousarray(pixels - corners, np.float32)
 
-    def __call__(self, frames: ArrayLike) -> NDArray:
-        """Return a frame, or a stack, on the wall plane; NaN where the view does not see it."""
-        images = np.ascontiguousarray(frames, np.float32)
+    def __call__(
+        self, frames: ArrayLike, *, then: Callable[[NDArray], NDArray] | None = None
+    ) -> NDArray:
+        """Return a frame, or a stack, on the wall plane; NaN where the view does not see it.
+
+        Parameters
+        ----------
+        frames : array_like
+            Temperatures, or a camera's counts.
+        then : callable, optional
+            A smooth function of a pixel's value alone, such as from counts to heat flux. It is
+            applied to the result at almost no cost.
+        """
+        images = np.asarray(frames)
+        images = np.ascontiguousarray(images, None if images.dtype == np.uint16 else np.float32)
         self._check(images)
         maps = np.empty((*images.shape[:-2], *self.grid.shape), np.float32)
         for index in np.ndindex(images.shape[:-2]):
-            _resample(images[index], self.columns, self.rows, maps[index])
+            resample(images[index], self._corners, self._dx, self._dy, maps[index])
+        if then is not None:
+            apply_smooth(then, maps, images)
         return maps
-
-    @property
-    def seen(self) -> NDArray:
-        """Whether each pixel of the grid is in the picture."""
-        return np.isfinite(self.columns)
 
     def pixel_weights(self, where: Region | NDArray) -> PixelWeights:
         """Return the mean over a region, or over weights on the grid, as weights on the frame."""
@@ -78,11 +89,12 @@ class Rectifier:
         else:
             window, shares = (slice(None), slice(None)), np.asarray(where, dtype=float)
             whole = shares.sum()
-        used = np.isfinite(self.columns[window]) & (shares > 0)
-        spread = np.zeros(self.image_shape)
-        _spread(shares[used], self.columns[window][used], self.rows[window][used], spread)
-        indices = np.flatnonzero(spread)
-        return PixelWeights(indices, spread.ravel()[indices], float(spread.sum() / (whole or 1)))
+        used = self.seen[window] & (shares > 0)
+        places = (each[window][used] for each in (self._corners, self._dx, self._dy))
+        weights = np.zeros(self.image_shape)
+        spread(shares[used], *places, weights)
+        indices = np.flatnonzero(weights).astype(np.uint32)
+        return PixelWeights(indices, weights.ravel()[indices], float(weights.sum() / (whole or 1)))
 
     def zone_series(self, frames: Any, regions: Sequence[Region]) -> NDArray:
         """Return each region's mean in each frame, as ``(time, region)``, with no resampling.
@@ -100,49 +112,3 @@ class Rectifier:
                 f"The frames have the shape {frames.shape[-2:]}, but this rectifier was made "
                 f"for {self.image_shape}."
             )
-
-
-@kernel
-def _resample(image: NDArray, columns: NDArray, rows: NDArray, out: NDArray) -> None:
-    last_row, last_column = image.shape[0] - 1, image.shape[1] - 1
-    for i in range(out.shape[0]):
-        for j in range(out.shape[1]):
-            x, y = columns[i, j], rows[i, j]
-            if np.isnan(x):
-                out[i, j] = np.nan
-                continue
-            left, top = int(x), int(y)
-            right, bottom = min(left + 1, last_column), min(top + 1, last_row)
-            dx, dy = x - np.float32(left), y - np.float32(top)
-            upper = image[top, left] + dx * (image[top, right] - image[top, left])
-            lower = image[bottom, left] + dx * (image[bottom, right] - image[bottom, left])
-            value = upper + dy * (lower - upper)
-            # Beside an unknown pixel the nearest one serves, so that holes do not grow.
-            out[i, j] = image[int(y + 0.5), int(x + 0.5)] if np.isnan(value) else value
-
-
-@kernel
-def _spread(shares: NDArray, columns: NDArray, rows: NDArray, out: NDArray) -> None:
-    """The transpose of bilinear resampling."""
-    for k in range(shares.size):
-        left, top = int(columns[k]), int(rows[k])
-        right, bottom = min(left + 1, out.shape[1] - 1), min(top + 1, out.shape[0] - 1)
-        dx, dy = columns[k] - left, rows[k] - top
-        out[top, left] += shares[k] * (1 - dx) * (1 - dy)
-        out[top, right] += shares[k] * dx * (1 - dy)
-        out[bottom, left] += shares[k] * (1 - dx) * dy
-        out[bottom, right] += shares[k] * dx * dy
-
-
-@kernel
-def _weighted_means(frames: NDArray, indices: NDArray, weights: NDArray) -> NDArray:
-    means = np.empty(len(frames))
-    for frame in range(len(frames)):
-        total = weight = 0.0
-        for k in range(indices.size):
-            value = frames[frame, indices[k]]
-            if not np.isnan(value):
-                total += weights[k] * value
-                weight += weights[k]
-        means[frame] = total / weight
-    return means

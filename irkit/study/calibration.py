@@ -1,12 +1,13 @@
 """From what the camera read to surface temperatures, and the uncertainty of that step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import Caveat, DataError
-from irkit.radiometry import Correction, Optics, recorrect
+from irkit.radiometry import Correction, Curve, Optics, recorrect
 from irkit.radiometry.drift import fill_gaps
 from irkit.study.references import References
 from irkit.study.sensors import Sensors
@@ -25,6 +26,47 @@ class Probe:
     reading: NDArray
     temperature: NDArray
     source: str
+
+
+@dataclass(frozen=True, eq=False)
+class Thermometer:
+    """Turns what the camera read into surface temperatures.
+
+    Attributes
+    ----------
+    curve : Curve
+    undone : Optics or None
+        The correction that the readings already have. It is undone, so that none is made twice.
+    correction : Correction
+    emissivity : float
+        Of the wall, where no other is given.
+    """
+
+    curve: Curve
+    undone: Optics | None
+    correction: Correction
+    emissivity: float
+
+    def surface(
+        self, readings: ArrayLike, frames: ArrayLike, emissivity: ArrayLike | None = None
+    ) -> NDArray:
+        """Return surface temperatures for `readings` from the frames numbered `frames` [°C]."""
+        apparent = self.correction.apparent(_apparent(readings, self.curve, self.undone), frames)
+        optics = Optics(
+            self.emissivity if emissivity is None else emissivity,
+            self.correction.temp_reflected[np.asarray(frames)],
+        )
+        return recorrect(apparent, self.curve, Optics(), optics)
+
+    def mean_surface(self, picture: NDArray, frames: NDArray, emissivity: ArrayLike) -> NDArray:
+        """Return surface temperatures for the mean `picture` of the frames numbered `frames`."""
+        fit = self.correction
+        offset, pivot, temp_reflected = (
+            np.array([np.nanmean(values[frames])])
+            for values in (fit.offset, fit.pivot, fit.temp_reflected)
+        )
+        mean = replace(self, correction=Correction(offset, fit.gain, pivot, temp_reflected))
+        return mean.surface(picture, 0, emissivity)
 
 
 class Calibration:
@@ -46,6 +88,7 @@ class Calibration:
         Whether contact probes fix the camera's offset.
     correction : Correction
         The camera's offset and gain, and T_env, in each frame.
+    thermometer : Thermometer
     temp_sound, temp_reflected : Estimate
         Means over the frames. Their budgets share sources, which cancel in the difference.
     contrast_gain : Estimate
@@ -68,23 +111,21 @@ class Calibration:
         self.probed = bool(probes)
         self.emissivity = self._wall_emissivity()
         reflected = self._known_reflected(sound, mirror)
-        # Surface temperatures go back to apparent ones first, so that none is corrected twice.
-        self._undone: Optics | None = None
+        undone = None
         if thermograms.corrected:
             stored = thermograms.settings.get("emissivity", self.emissivity)
-            self._undone = Optics(
-                stored, thermograms.settings.get("temp_reflected", reflected.mean())
-            )
+            undone = Optics(stored, thermograms.settings.get("temp_reflected", reflected.mean()))
 
+        apparent = partial(_apparent, curve=thermograms.curve, undone=undone)
         by_frame = (len(probes), len(sound))
         references = References(
             curve=thermograms.curve,
             emissivity=self.emissivity,
-            sound=self._apparent(sound),
-            surroundings=reflected if mirror is None else self._apparent(mirror),
+            sound=apparent(sound),
+            surroundings=reflected if mirror is None else apparent(mirror),
             mirror_emissivity=study.mirror.emissivity if study.mirror else None,
             foil=sensors.at("mirror", thermograms.times) if "mirror" in sensors else None,
-            readings=self._apparent(np.reshape([each.reading for each in probes], by_frame).T),
+            readings=apparent(np.reshape([each.reading for each in probes], by_frame).T),
             contacts=np.reshape([each.temperature for each in probes], by_frame).T,
             sources=tuple(each.source for each in probes),
             fit_gain=study.camera.correction == "gain",
@@ -93,6 +134,7 @@ class Calibration:
             self.correction = references.fit()
         except DataError as error:
             raise study.error("[camera]", error) from None
+        self.thermometer = Thermometer(thermograms.curve, undone, self.correction, self.emissivity)
         self.temp_sound, self.temp_reflected, self.contrast_gain = references.estimates(
             self.correction,
             study.instruments,
@@ -104,35 +146,6 @@ class Calibration:
                 f"The camera reads {offset:+.1f} K from the contact probes, which was corrected. "
                 "Check that the probes lie on the marked wall, and the emissivity.",
             )
-
-    def surface(
-        self, readings: ArrayLike, frames: ArrayLike, emissivity: ArrayLike | None = None
-    ) -> NDArray:
-        """Return surface temperatures for `readings` from the frames numbered `frames` [°C]."""
-        apparent = self.correction.apparent(self._apparent(readings), frames)
-        temp_reflected = self.correction.temp_reflected[np.asarray(frames)]
-        return self._emitted(apparent, emissivity, temp_reflected)
-
-    def mean_surface(self, picture: NDArray, frames: NDArray, emissivity: ArrayLike) -> NDArray:
-        """Return surface temperatures for the mean `picture` of the frames numbered `frames`."""
-        fit = self.correction
-        offset, pivot, temp_reflected = (
-            np.array([np.nanmean(values[frames])])
-            for values in (fit.offset, fit.pivot, fit.temp_reflected)
-        )
-        mean = Correction(offset, fit.gain, pivot, temp_reflected)
-        return self._emitted(mean.apparent(self._apparent(picture)), emissivity, temp_reflected)
-
-    def _apparent(self, readings: ArrayLike) -> NDArray:
-        if self._undone is None:
-            return np.asarray(readings)
-        return recorrect(readings, self._thermograms.curve, self._undone, Optics())
-
-    def _emitted(
-        self, apparent: ArrayLike, emissivity: ArrayLike | None, reflected: ArrayLike
-    ) -> NDArray:
-        optics = Optics(self.emissivity if emissivity is None else emissivity, reflected)
-        return recorrect(apparent, self._thermograms.curve, Optics(), optics)
 
     def _warn(self, code: str, message: str) -> None:
         self.warnings.append(Caveat(code, message))
@@ -176,3 +189,7 @@ class Calibration:
                 f"An emissivity of {_USUAL_EMISSIVITY} was assumed. Give it in [wall].",
             )
         return float(known or _USUAL_EMISSIVITY)
+
+
+def _apparent(readings: ArrayLike, curve: Curve, undone: Optics | None) -> NDArray:
+    return np.asarray(readings) if undone is None else recorrect(readings, curve, undone, Optics())

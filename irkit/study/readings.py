@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial, reduce
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irkit.geometry import Region, fit_shading
+from irkit.core.compiled import kernel
+from irkit.geometry import PixelWeights, Region, fit_shading
 from irkit.geometry.stitch import MIN_OVERLAP
 from irkit.radiometry import complete_readings
 from irkit.study.layout import Layout
@@ -15,6 +17,8 @@ from irkit.study.thermograms import Thermograms
 
 # A view reads a region if it sees nearly as much of it as the best view does.
 _NEARLY_ALL = 0.98
+# For some frames: each area's mean in each, and each view's sums and counts of known pixels.
+_Tally = tuple[NDArray, NDArray, NDArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,18 +55,11 @@ def take_readings(thermograms: Thermograms, layout: Layout, regions: Sequence[Re
     shares = np.array([[each.share_seen for each in view] for view in weights])
     reads = shares >= _NEARLY_ALL * shares.max(axis=0, initial=1e-9)
 
-    means = np.full((len(thermograms.frames), len(areas)), np.nan)
-    totals = np.zeros((len(rectifiers), *thermograms.image_shape))
-    counts = np.zeros(totals.shape, np.int32)
-    for numbers, piece in thermograms.pieces("Reading frames"):
-        for view, shot in enumerate(layout.shots):
-            own = np.isin(numbers, shot.frames)
-            frames = piece[own]
-            known = np.isfinite(frames)
-            totals[view] += np.sum(frames, axis=0, where=known, dtype=float)
-            counts[view] += known.sum(axis=0)
-            for area in np.flatnonzero(reads[view]):
-                means[numbers[own], area] = weights[view][area].mean(frames)
+    views = [
+        (shot.frames, [each if read else None for each, read in zip(*view, strict=True)])
+        for shot, *view in zip(layout.shots, weights, reads, strict=True)
+    ]
+    means, totals, counts = thermograms.reduce("Reading frames", partial(_tally, views), _merge)
     pictures = list((totals / np.where(counts, counts, np.nan)).astype(np.float32))
 
     shading = np.zeros(thermograms.image_shape, np.float32)
@@ -75,3 +72,35 @@ def take_readings(thermograms: Thermograms, layout: Layout, regions: Sequence[Re
     return Readings(
         [each - shading for each in pictures], shading, means[:, kept], completed[:, kept]
     )
+
+
+def _tally(
+    views: list[tuple[NDArray, list[PixelWeights | None]]], numbers: NDArray, frames: NDArray
+) -> _Tally:
+    frames = np.ascontiguousarray(frames, np.float32)
+    means = np.full((len(frames), len(views[0][1])), np.nan)
+    totals = np.zeros((len(views), *frames.shape[1:]))
+    counts = np.zeros(totals.shape, np.int32)
+    for view, (own_numbers, weights) in enumerate(views):
+        own = np.flatnonzero(np.isin(numbers, own_numbers, kind="table"))
+        _add_known(frames, own, totals[view], counts[view])
+        for area, each in enumerate(weights):
+            if each is not None:
+                means[own, area] = each.mean(frames)[own]
+    return means, totals, counts
+
+
+def _merge(parts: list[_Tally]) -> _Tally:
+    means, totals, counts = zip(*parts, strict=True)
+    return np.concatenate(means), reduce(np.add, totals), reduce(np.add, counts)
+
+
+@kernel
+def _add_known(frames: NDArray, chosen: NDArray, totals: NDArray, counts: NDArray) -> None:
+    for row in range(frames.shape[1]):
+        for frame in chosen:
+            for column in range(frames.shape[2]):
+                value = frames[frame, row, column]
+                known = np.isfinite(value)
+                totals[row, column] += value if known else 0.0
+                counts[row, column] += known

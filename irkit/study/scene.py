@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from copy import copy
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from irkit.geometry import Grid, Rectifier, Region, stitch
 from irkit.radiometry.drift import fill_gaps
 from irkit.study.calibration import Calibration, Probe
 from irkit.study.layout import Layout, Zone
+from irkit.study.plane import Projector
 from irkit.study.readings import take_readings
 from irkit.study.schema import Study
 from irkit.study.sensors import ROLES, Sensors
@@ -79,10 +81,10 @@ class Scene:
             )
             self.warnings.append(Caveat("views_not_linked", message))
 
-        emissivity = self.emissivity(self.grid)
+        emissivity, thermometer = self.emissivity(self.grid), self.calibration.thermometer
         self.temperature = stitch(
             [
-                self.calibration.mean_surface(shot.rectifier(picture), shot.frames, emissivity)
+                thermometer.mean_surface(shot.rectifier(picture), shot.frames, emissivity)
                 for shot, picture in zip(layout.shots, readings.pictures, strict=True)
             ]
         )
@@ -146,19 +148,16 @@ class Scene:
 
     def frames(self, grid: Grid | None = None) -> Iterator[tuple[int, NDArray]]:
         """Yield each frame's number and surface temperatures on `grid`, NaN outside its view."""
-        grid = grid or self.grid
-        emissivity = self.emissivity(grid)
-        rectifiers: dict[int, Rectifier] = {}
-        for shot in self.layout.shots:
-            own = shot.rectifier
-            rectifier = own if grid == own.grid else Rectifier(own.view, grid, own.image_shape)
-            rectifiers |= dict.fromkeys(shot.frames.tolist(), rectifier)
+        project = self._projector(grid or self.grid)
         for numbers, piece in self.thermograms.pieces("Rectifying frames"):
-            for number, frame in zip(numbers.tolist(), piece, strict=True):
-                if number in rectifiers:
-                    readings = rectifiers[number](frame - self.shading)
-                    surface = self.calibration.surface(readings, number, emissivity)
-                    yield number, surface.astype(np.float32)
+            for number, surface in zip(numbers.tolist(), project(numbers, piece), strict=True):
+                if project.views[number] >= 0:
+                    yield number, surface
+
+    def stack(self, grid: Grid | None = None) -> Any:
+        """Return the same as a lazy Dask array ``(time, row, column)``, with every frame."""
+        grid = grid or self.grid
+        return self.thermograms.map(self._projector(grid), grid.shape)
 
     def with_zones(self, tables: Sequence[ZoneTable]) -> "Scene":
         """Return this scene with other zones, at once. Its maps and series stay as they are."""
@@ -172,6 +171,18 @@ class Scene:
         """The area that ties the frames together: the first sound zone, with its contact probe."""
         left, right, bottom, top = self.grid.extent
         return self.sound[0] if self.sound else Region.rectangle([left, top, right, bottom])
+
+    def _projector(self, grid: Grid) -> Projector:
+        rectifiers, views = [], np.full(len(self.times), -1)
+        for number, shot in enumerate(self.layout.shots):
+            own = shot.rectifier
+            rectifiers.append(
+                own if grid == own.grid else Rectifier(own.view, grid, own.image_shape)
+            )
+            views[shot.frames] = number
+        emissivity = self.emissivity(grid) if self.study.patches else None
+        thermometer = self.calibration.thermometer
+        return Projector(tuple(rectifiers), views, self.shading, thermometer, emissivity)
 
     def _filled(self, readings: NDArray) -> NDArray:
         return fill_gaps(self.thermograms.seconds, readings)
@@ -201,7 +212,8 @@ class Scene:
             views[shot.frames] = shot.name
 
         def surface(readings: NDArray, region: Region) -> NDArray:
-            return self.calibration.surface(readings, numbers, region.mean(emissivity, self.grid))
+            own = region.mean(emissivity, self.grid)
+            return self.calibration.thermometer.surface(readings, numbers, own)
 
         temp_sound, correction = surface(sound, self.anchor), self.calibration.correction
         series = {

@@ -1,22 +1,24 @@
 """A study's frames, with their times and what is known of their radiometry."""
 
 import glob
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, report_progress
+from irkit.core.progress import dask_progress
 from irkit.io import read, read_times
 from irkit.radiometry import BandCurve, Curve, FourthPowerCurve, curve_from_dict
 from irkit.study.file import locate
 from irkit.study.schema import Study
 
 _PIECE_PIXELS = 4_000_000
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,45 @@ class Thermograms:
             numbers = np.arange(start, min(start + step, count))
             yield numbers, np.asarray(self.frames[start : start + step], np.float32)
         report_progress(task, count, count)
+
+    def map(self, function: Callable[[NDArray, NDArray], NDArray], shape: tuple[int, int]) -> Any:
+        """Return, lazily, the images of `shape` that ``function(numbers, frames)`` makes."""
+        import dask.array as da
+
+        frames = da.asarray(self.frames)
+        numbers = da.arange(len(frames), chunks=frames.chunks[:1])
+        sizes = dict(zip("ij", shape, strict=True))
+        meta = np.empty((0, 0, 0), np.float32)
+        return da.blockwise(
+            function,
+            "tij",
+            numbers,
+            "t",
+            frames,
+            "tyx",
+            new_axes=sizes,
+            concatenate=True,
+            meta=meta,
+        )
+
+    def reduce(
+        self, task: str, function: Callable[[NDArray, NDArray], T], merge: Callable[[list[T]], T]
+    ) -> T:
+        """Apply ``function(numbers, frames)`` to each piece, and `merge` the results in order.
+
+        The pieces stream through Dask, on threads or on the cluster in force.
+        """
+        numbers = np.arange(len(self.frames))
+        if isinstance(self.frames, np.ndarray):
+            return function(numbers, self.frames)
+        from dask import delayed
+
+        runs = np.split(numbers, np.cumsum(self.frames.chunks[0][:-1]))
+        apply, join = delayed(function, traverse=False), delayed(merge)
+        parts = list(map(apply, runs, self.frames.to_delayed().ravel()))
+        while len(parts) > 1:
+            parts = [join(parts[start : start + 4]) for start in range(0, len(parts), 4)]
+        return parts[0].compute(callbacks=dask_progress(task))
 
 
 def open_thermograms(study: Study) -> Thermograms:

@@ -108,3 +108,22 @@ def test_a_ridge_is_found_and_straightened_at_any_angle(angle):
     strip = straighten(image, GRID, region, angle)
     area = np.trapezoid(strip.profile, strip.across)
     assert area == pytest.approx(0.1 * np.sqrt(np.pi), rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [lambda counts: 1400 / np.log(1e6 / counts + 1), lambda counts: abs(counts - 14500.0)],
+)
+def test_a_function_of_the_counts_is_applied_exactly(function):
+    counts = np.random.default_rng(5).integers(12000, 17000, (2, *SHAPE)).astype(np.uint16)
+    rectifier = Rectifier(VIEWS[0], GRID, SHAPE)
+    expected = function(rectifier(counts.astype(float)).astype(float))
+    np.testing.assert_allclose(rectifier(counts, then=function), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 5), (5, 1), (2, 2)])
+def test_the_smallest_frames_pass_through(shape):
+    frame = np.arange(np.prod(shape), dtype=np.float32).reshape(shape)
+    rectifier = Rectifier(View.square_on(1), Grid(shape, 1), shape)
+    np.testing.assert_array_equal(rectifier(frame), frame)
+    assert rectifier.pixel_weights(np.ones(shape)).mean(frame) == pytest.approx(frame.mean())
