@@ -48,7 +48,7 @@ def column_in_si(frame: pd.DataFrame, name: str, unit: str | None = None) -> pd.
     name = find_column(frame, name)
     column = frame[name]
     if column.dtype.kind not in "biuf":
-        example = next(iter(column.dropna()), "")
+        example = max(map(str, column.dropna().unique()[:100]), default="")
         raise DataError(
             f"The log's column {name!r} holds text such as {example!r}, not numbers. Choose "
             "another, or list that text in the option missing."

@@ -7,7 +7,7 @@ from irkit.core import DataError
 from irkit.io.logs.columns import position_of
 from irkit.io.logs.layout import Layout
 from irkit.io.tables.cells import Kind, kind_of
-from irkit.io.tables.dates import split_time, utc_offset
+from irkit.io.tables.dates import is_time_name, looks_like_time, split_time, utc_offset
 from irkit.io.tables.units import known_unit, unit_in_name
 
 _NO_UNIT = re.compile(r"avg|smp|max|min|tot|std|wvc|ts|rn|mean|average", re.IGNORECASE)
@@ -25,7 +25,7 @@ def find_units(layout: Layout, names: Sequence[str]) -> dict[str, str]:
     are_labels = not set(letters) <= {"", "C", "F", "K"}  # as in T_E, T_F
     units = {}
     for at, name in enumerate(names):
-        below = [row[at] for row in layout.unit_rows if _may_be_unit(row[at], layout.kind(at))]
+        below = [row[at] for row in layout.unit_rows if _may_be_unit(row[at], layout.kinds[at])]
         spellings = [
             *(cell for cell in below if known_unit(cell)),
             unit_in_name(layout.names[at]),
@@ -56,7 +56,12 @@ def given_units(units: Mapping[str, str] | None, names: Sequence[str]) -> dict[s
 
 def stamp_columns(layout: Layout) -> list[int]:
     """Return the columns that, joined, spell each row's date and clock; none if there are none."""
-    timed = [at for at in range(len(layout.names)) if layout.kind(at) is Kind.TIME]
+    timed = [
+        at
+        for at, (name, cells) in enumerate(zip(layout.names, layout.sample, strict=True))
+        if layout.kinds[at] is Kind.TIME
+        or (cells and is_time_name(name) and all(map(looks_like_time, cells)))  # as 20260114
+    ]
     parts = {at: [split_time(cell) for cell in layout.sample[at]] for at in timed}
     dates = [at for at in timed if any(part.date for part in parts[at])]
     full = [at for at in dates if any(part.seconds for part in parts[at])]
@@ -67,9 +72,13 @@ def stamp_columns(layout: Layout) -> list[int]:
         chosen = [dates[0], min(clocks, key=lambda at: abs(at - dates[0] - 0.1))]
     else:
         chosen = clocks[:1]
-    following = layout.sample[chosen[-1] + 1 : chosen[-1] + 2] if chosen else []
-    halves = {cell.upper() for cells in following for cell in cells}
-    return [*chosen, chosen[-1] + 1] if halves and halves <= {"AM", "PM"} else chosen
+    if not chosen or (after := chosen[-1] + 1) == len(layout.names):
+        return chosen
+    is_compact = chosen == dates[:1] != full[:1] and is_time_name(layout.names[after])
+    ending = r"[AP]M|\d{6}" if is_compact else "[AP]M"
+    cells = layout.sample[after]
+    is_ending = cells and all(re.fullmatch(ending, cell, re.IGNORECASE) for cell in cells)
+    return [*chosen, after] if is_ending else chosen
 
 
 def calendar_columns(names: Sequence[str]) -> list[int]:
@@ -95,6 +104,6 @@ def _may_be_unit(cell: str, column: Kind) -> bool:
 def _unit_beside(layout: Layout, at: int) -> str | None:
     """Hand-held loggers follow each value with a column that repeats its unit."""
     beside = set(layout.sample[at + 1]) if at + 1 < len(layout.sample) else set()
-    if layout.kind(at) is Kind.NUMBER and len(beside) == 1 and known_unit(cell := beside.pop()):
+    if layout.kinds[at] is Kind.NUMBER and len(beside) == 1 and known_unit(cell := beside.pop()):
         return cell
     return None

@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
+from statistics import median_low
 
 from irkit.io.limits import check_limit
 from irkit.io.tables.cells import Kind, kind_of
@@ -15,7 +17,6 @@ MAX_COLUMNS = 16_384
 """As many as a worksheet has."""
 _MOST_TITLE_LINES = 2000
 _HEADING_LINES = 12
-_VALUES = (Kind.TIME, Kind.NUMBER)
 _PROCESSING = re.compile(r"avg|smp|max|tot|std|wvc|ts|rn|mean|average|\[.*\]|\(.*\)", re.I)
 
 
@@ -43,9 +44,10 @@ class Layout:
     sample: list[list[str]]
     unit_rows: list[list[str]]
 
-    def kind(self, column: int) -> Kind:
-        """Return what a column mostly holds."""
-        return _usual_kind(self.sample[column])
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        """What each column mostly holds."""
+        return [_usual_kind(cells) for cells in self.sample]
 
 
 def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
@@ -55,8 +57,9 @@ def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
     """
     filled = sheet.filled_lines(header or 0)
     records = _sample_records(sheet, filled)
-    sample = [list(filter(None, cells)) for cells in zip_longest(*records, fillvalue="")]
-    kinds = [_usual_kind(cells) for cells in sample]
+    kinds = [_usual_kind(cells) for cells in _by_column(records)]
+    if Kind.TIME not in kinds and Kind.NUMBER not in kinds:
+        raise sheet.error("has no column of times or numbers. Export it again as a table.")
     anchor = kinds.index(Kind.TIME if Kind.TIME in kinds else Kind.NUMBER)
     first = _first_record(sheet, filled, kinds, anchor)
     above = [line for line in range(first) if sheet.has_content(line)][-_HEADING_LINES:]
@@ -65,11 +68,15 @@ def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
     else:
         names_at = header - 1 if header else None
 
+    records.insert(0, sheet.cells(first))  # the only one, in some logs, that has the date
     if names_at is None:
+        sample = _by_column(records)
         return Layout([""] * len(sample), None, first, sample, [])
     start = next((line for line in above if line > names_at and _has_values(sheet, line)), first)
     heading = [line for line in above if names_at - 1 <= line < start and line != names_at]
     unit_rows = [cells for cells in map(sheet.cells, heading) if holds_units(cells)]
+    widest = max(len(sheet.cells(names_at)), median_low(map(len, records)))
+    sample = _by_column([cells for cells in records if not any(cells[widest:])])[:widest]
     names = _aligned(sheet, names_at, sample, anchor)
     width = max(len(names), len(sample))
     check_limit(sheet.path, width, MAX_COLUMNS, "columns")
@@ -87,6 +94,10 @@ def holds_units(cells: list[str]) -> bool:
     words = [cell for cell in cells if kind_of(cell) is Kind.TEXT and not is_time_name(cell)]
     units = [word for word in words if known_unit(word) or _PROCESSING.fullmatch(word)]
     return len(units) > len(words) / 3
+
+
+def _by_column(records: list[list[str]]) -> list[list[str]]:
+    return [list(filter(None, cells)) for cells in zip_longest(*records)]
 
 
 def _usual_kind(cells: list[str]) -> Kind:
@@ -116,10 +127,7 @@ def _sample_records(sheet: Sheet, filled: list[int]) -> list[list[str]]:
             "an unusual way, give the option delimiter."
         )
     records = sorts[weights.most_common(1)[0][0]]
-    records = records[len(records) // 3 :] if len(records) < 30 else records[3:]  # not titles
-    if not any(_usual_kind(list(each)) in _VALUES for each in zip_longest(*records, fillvalue="")):
-        raise sheet.error("has no column of times or numbers. Export it again as a table.")
-    return records
+    return records[min(len(records) // 3, 10) :]  # the first may be titles
 
 
 def _first_record(sheet: Sheet, filled: list[int], usual: list[Kind], anchor: int) -> int:
@@ -131,19 +139,22 @@ def _first_record(sheet: Sheet, filled: list[int], usual: list[Kind], anchor: in
         alike = [kind is other for kind, other in pairs if kind is not Kind.EMPTY]
         return kinds[anchor : anchor + 1] == [usual[anchor]] and sum(alike) > len(alike) / 2
 
+    def is_heading(line: int) -> bool:
+        return bool(_naming_score(sheet, line, usual, anchor)) and not _has_values(sheet, line)
+
+    def names_time(line: int) -> bool:
+        return any(map(is_time_name, sheet.cells(line)[anchor : anchor + 1]))
+
     found: list[int] = []
+    heading = None
     for at, line in enumerate(filled[:_MOST_TITLE_LINES]):
         if is_record(line):
             found.append(line)
             if at > 1 and found[-3:] == filled[at - 2 : at + 1]:
                 break
-        elif (
-            _naming_score(sheet, line, usual, anchor)
-            and not _has_values(sheet, line)
-            and any(map(is_record, filled[at + 1 : at + 5]))
-            and sheet.lines[line] not in sheet.lines[: found[0] if found else 0]
-        ):
-            found = []
+        elif is_heading(line) and any(map(is_record, filled[at + 1 : at + 5])):
+            if heading is None or names_time(line) > names_time(heading):
+                found, heading = [], line
     if not found:
         raise sheet.error(
             "has no table of readings near its top. Give the line of the columns' names with the "

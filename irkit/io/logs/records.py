@@ -56,11 +56,12 @@ def keep_records(
 
 
 def _is_new_heading(cells: list[str], layout: Layout, time_column: int) -> bool:
-    words = {cell for cell in cells if kind_of(cell) is Kind.TEXT}
+    words = [cell for cell in cells if kind_of(cell) is Kind.TEXT]
     is_wide = len(words) > max(1, sum(map(bool, layout.sample)) / 2)
+    if layout.unit_rows and len(cells) > 1 and holds_units(cells):
+        return True
     label = cells[time_column] if time_column < len(cells) else ""
-    is_names = is_time_name(label) or len(words & set(layout.names)) > 1
-    return is_wide and (is_names or (bool(layout.unit_rows) and holds_units(cells)))
+    return is_wide and (is_time_name(label) or len(set(words) & set(layout.names)) > 1)
 
 
 def _holds_readings(cells: list[str], layout: Layout, time_column: int, is_footer: bool) -> bool:
@@ -68,8 +69,8 @@ def _holds_readings(cells: list[str], layout: Layout, time_column: int, is_foote
     has_digits = any(map(str.isdigit, label))
     if is_footer and not has_digits and any(kind_of(cell) is Kind.TEXT for cell in cells):
         return False  # totals
-    if len(layout.names) == 1:
-        return label[:1].isdigit()
+    if Kind.NUMBER not in layout.kinds[:time_column] + layout.kinds[time_column + 1 :]:
+        return not cells[0].startswith(("#", "//", "`"))  # a list of times
     return any(kind_of(cell) is Kind.NUMBER for cell in cells[1:]) or cells[0][:1].isdigit()
 
 
@@ -79,7 +80,7 @@ def _odd_widths(
     """Return the records whose cells cannot be placed, and those that only lack the last ones."""
     counts, width = count_cells(sheet, lines), len(layout.names)
     usual = int(np.median(counts[is_timed]))
-    filled = max(at for at in range(width) if layout.kind(at) in (Kind.NUMBER, Kind.TIME)) + 1
+    filled = max(at for at in range(width) if layout.kinds[at] in (Kind.NUMBER, Kind.TIME)) + 1
     is_short = is_timed & (counts < min(usual, filled))
     is_damaged = is_short & sheet.is_spaced
     is_damaged[-1] |= is_short[-1] and lines[-1] == len(sheet.lines) - 1  # cut off mid-line

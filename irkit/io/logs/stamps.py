@@ -59,6 +59,8 @@ def parse_stamps(cells: Sequence[str], options: Options, heading: str = "") -> C
     # Some loggers write the date only when it changes.
     last_dated = np.maximum.accumulate(np.where(has_date, np.arange(len(codes)), -1))
     is_timed = (has_date | (is_bare & (last_dated >= 0))) & ~(seconds > _DAY)
+    midnights = np.cumsum(is_bare & (np.diff(seconds, prepend=0) < -_DAY / 2))
+    seconds += _DAY * (midnights - midnights[last_dated])
     clock = (np.nan_to_num(seconds[is_timed]) * 1e6).round().astype("m8[us]")
     codes, used = pd.factorize(codes[last_dated[is_timed]])
     known, warnings = _dated(codes, [days[at] for at in used], clock, options, heading)

@@ -90,7 +90,7 @@ def _elapsed_column(
     numeric = {
         at: parse_numbers(cells, decimal).values
         for at, cells in enumerate(layout.sample)
-        if layout.kind(at) is Kind.NUMBER
+        if layout.kinds[at] is Kind.NUMBER
     }
     ranks = {at: time_rank(names[at], units.get(names[at])) for at in numeric if rises(numeric[at])}
     if any(ranks.values()):
@@ -99,10 +99,15 @@ def _elapsed_column(
         raise sheet.error("is a matrix of numbers, not a log. A thermogram is read by irkit.read.")
     leading = list(numeric)[:2]
     rising = [at for at in leading if (np.diff(numeric[at]) > 0).all()]
+    if len(numeric) == 1 and rising:
+        return rising[0]
     if layout.header is None and rising[:1] == leading[:1]:
         top = [sheet.cells(line)[rising[0] :][:1] for line in sheet.filled_lines(layout.start)[:2]]
-        is_row_number = top in ([["0"], ["1"]], [["1"], ["2"]])
-        return rising[-1] if is_row_number and len(numeric) == 2 else rising[0]
+        if len(numeric) == len(rising) == 2 and top in ([["0"], ["1"]], [["1"], ["2"]]):
+            return rising[1]  # after the rows' numbers
+        # Otherwise 0,5 could be half a second as well as a time and a reading.
+        if sheet.delimiter != "," or len(names) > 2 or not "".join(layout.sample[1]).isdigit():
+            return rising[0]
     raise sheet.error(
         f"has no column of dates or times that irkit recognises among {listed(names)}. Name it "
         "with the option time, or write the times like 2026-01-31 18:30:00."
@@ -122,7 +127,7 @@ def _read_clock(
     )
     columns = [table[at].tolist() for at in timed]
     sample = layout.sample[timed[0]]
-    is_numeric = layout.kind(timed[0]) is Kind.NUMBER
+    is_numeric = layout.kinds[timed[0]] is Kind.NUMBER
     if is_numeric and len(timed) == 1 and not all(map(looks_like_time, sample)):
         numbers = parse_numbers(columns[0], find_decimal(layout, options))
         name = distinct_names(layout.names)[timed[0]]

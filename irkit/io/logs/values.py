@@ -83,7 +83,7 @@ def read_values(
         if pd.api.types.infer_dtype(cells) in ("integer", "floating", "boolean", "empty"):
             columns[name] = cells.to_numpy(float, na_value=np.nan)
             continue
-        if layout.kind(at) is Kind.TIME:
+        if layout.kinds[at] is Kind.TIME:
             columns[name] = cells.astype("str").str.strip().array
             continue
         numbers = parse_numbers(cells.to_numpy(object), decimal)

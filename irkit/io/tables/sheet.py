@@ -4,6 +4,7 @@ import csv
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median_low
 
 from irkit.core import Caveat, FileError
 from irkit.io.tables.cells import Kind, kind_of
@@ -100,7 +101,8 @@ def open_sheet(
         delimiter = delimiter or labview[1]
     delimiter = delimiter or _find_delimiter([line[:300] for line in sample])
     if delimiter == " ":
-        lines = ["\t".join(_SPACED_CELL.findall(line)) for line in lines]
+        width = median_low(len(_SPACED_CELL.findall(line)) for line in sample[3:])
+        lines = ["\t".join(_spaced_cells(line, width)) for line in lines]
         return Sheet(path, lines, "\t", is_spaced=True, warnings=caveats)
     return Sheet(path, lines, delimiter, warnings=caveats)
 
@@ -117,6 +119,14 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 def spread(items: range | list[int], count: int) -> list[int]:
     """Return about `count` items, taken evenly."""
     return list(items[:: max(1, len(items) // count)])
+
+
+def _spaced_cells(line: str, width: int) -> list[str]:
+    """Part a line at its spaces; in names such as "Air temp", only at the wider gaps."""
+    cells = _SPACED_CELL.findall(line)
+    if len(cells) > width and len(names := re.split(r"\s{2,}", line.strip())) == width:
+        return names
+    return cells
 
 
 def _mend_quotes(lines: list[str]) -> None:
