@@ -17,6 +17,7 @@ _SMALLEST_LEVEL = 8
 _QUARTILE_TO_SIGMA = 1 / 0.3186
 # How far a line's points may lie off it, turn from it, and lie apart.
 _OFF_LINE, _TURN_DEG, _GAP, _BRIDGED_GAP = 1.0, 20.0, 4, 30
+_SHORTEST_CHAIN = 6
 _RING = (np.abs(np.hypot(*np.mgrid[-4:5, -4:5]) - _REACH) < 0.5).astype(np.uint8)
 
 
@@ -83,8 +84,9 @@ def find_lines(level: Level, least: float, shortest: float) -> list[tuple[float,
     """
     points, normals, heights = _crest_points(level, least)
     free, lines = np.ones(len(points), bool), []
+    tried = ~free
     for seed in np.argsort(-heights):
-        if not free[seed]:
+        if tried[seed]:
             continue
         centre, normal, members = points[seed], normals[seed], np.array([seed])
         # Each round's fit aims the next, which can then look further.
@@ -97,11 +99,15 @@ def find_lines(level: Level, least: float, shortest: float) -> list[tuple[float,
             if len(run) <= max(len(members), 2):
                 break
             members, centre = run, points[run].mean(axis=0)
-            normal = np.linalg.eigh(np.cov(points[run].T))[1][:, 0]
-        free[members] = False
+            spokes = points[run] - centre
+            normal = np.linalg.eigh(spokes.T @ spokes)[1][:, 0]
+        tried[members] = True
+        # Seeds beside this run would only grow into it again.
+        tried |= np.abs(points - points[seed]).max(axis=1) < _REACH
         along = np.array([normal[1], -normal[0]])
         span = (points[members] - centre) @ along
         if np.ptp(span) >= min(max(3 * _REACH, shortest), 0.7 * min(level.values.shape) - 1):
+            free[members] = False
             ends = centre + np.outer([span.min() - 0.5, span.max() + 0.5], along)
             lines.append((float(np.median(heights[members])), level.grid.from_index(ends)))
     return lines
@@ -113,7 +119,7 @@ def _at(image: Image, x: NDArray, y: NDArray) -> Image:
 
 
 def _crest_points(level: Level, least: float) -> tuple[NDArray, NDArray, NDArray]:
-    """The pixels that are highest across their sharpest bend, that direction, and their height."""
+    """The points that are highest across their sharpest bend, that direction, and their height."""
     image = level.smoothed
     xx, xy, yy = (
         cv2.Sobel(image, cv2.CV_32F, dx, 2 - dx, borderType=cv2.BORDER_REPLICATE)
@@ -123,15 +129,17 @@ def _crest_points(level: Level, least: float) -> tuple[NDArray, NDArray, NDArray
     cos, sin = np.cos(angle), np.sin(angle)
     y, x = as_image(np.indices(image.shape))
 
-    def higher_side(step: int) -> Image:
-        return np.maximum(*(_at(image, x + each * cos, y + each * sin) for each in (step, -step)))
+    def sides(step: int) -> list[Image]:
+        return [_at(image, x + each * cos, y + each * sin) for each in (step, -step)]
 
-    height = image - higher_side(_REACH)
-    crest = (height > least) & (image >= higher_side(1)) & np.isfinite(level.values)
-    points, normals = (
-        np.column_stack([x[crest], y[crest]]),
-        np.column_stack([cos[crest], sin[crest]]),
-    )
+    height, (ahead, behind) = image - np.maximum(*sides(_REACH)), sides(1)
+    crest = (height > least) & (image >= np.maximum(ahead, behind)) & np.isfinite(level.values)
+    _, chains, facts, _ = cv2.connectedComponentsWithStats(crest.view(np.uint8))
+    crest &= (facts[:, cv2.CC_STAT_AREA] >= _SHORTEST_CHAIN)[np.asarray(chains, int)]
+    ahead, behind = (image[crest] - side[crest] for side in (ahead, behind))
+    to_summit = (behind - ahead) / (2 * (ahead + behind) + 1e-9)
+    normals = np.column_stack([cos[crest], sin[crest]])
+    points = np.column_stack([x[crest], y[crest]]) + to_summit[:, None] * normals
     return points, normals, height[crest]
 
 
@@ -146,13 +154,8 @@ def _unbroken(
     gaps = np.diff(places)
     broken = gaps > _GAP
     for gap in np.flatnonzero(broken & (gaps < _BRIDGED_GAP)):
-        x, y = (
-            np.linspace(points[near[gap]], points[near[gap + 1]], int(gaps[gap]))
-            .round()
-            .astype(int)
-            .T
-        )
-        course = level.smoothed[y, x]
+        path = np.linspace(points[near[gap]], points[near[gap + 1]], int(gaps[gap]))
+        course = _at(level.smoothed, path[None, :, 0], path[None, :, 1])[0]
         floor = max(course[0], course[-1]) - heights[near[gap : gap + 2]].min() / 2
         broken[gap] = (course < floor).any()
     runs = np.append(0, np.cumsum(broken))

@@ -1,7 +1,7 @@
 """Finding linear and point bridges in a thermogram."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -19,12 +19,14 @@ from irkit.imaging.zoning import bridge_zone, sound_zone
 _SMALLEST = 8
 # In larger pictures the search starts at half the size; the measuring still uses every pixel.
 _FINEST_SEARCH_PIXELS = 130_000
-# Multiples of the wall's roughness: for a crest's pixels, and for a bridge.
-_CREST, _BRIDGE = 3.0, 6.0
+# Multiples of the wall's roughness: for a crest's pixels, for a lone summit, and for a bridge.
+_CREST, _SUMMIT, _BRIDGE = 3.0, 4.5, 6.0
 # Nor is it a bridge below this share of the rest of the picture's spread.
 _ABOVE_CLUTTER = 0.5
 # The shortest line, as a share of the picture's size.
 _SHORTEST = 0.15
+# A spot narrower than this many camera pixels is a fault of the detector.
+_DEFECT = 1.7
 # A wall above this temperature is presumed to be seen from a heated room. [°C]
 _INDOORS = 10.0
 # The other sign must show this many times as much to overturn the presumption.
@@ -106,7 +108,8 @@ def detect_bridges(
 
     A bridge stands out from the wall on both sides, or all round, by six times the wall's own
     roughness at that size, and levels off into it. A slope, shaded corners and a step are
-    therefore not bridges. One that the picture's edge cuts lengthwise is not found.
+    therefore not bridges. Nor is one that the picture's edge cuts lengthwise, or that fills
+    half of the picture.
 
     Parameters
     ----------
@@ -196,18 +199,20 @@ def _humps(levels: list[Level], least: float, camera_pixel: float, sharp: bool) 
         # At the size of the bridges, they would themselves count as roughness.
         roughness = min(roughness, level.roughness)
         crest, needed = max(least / 3, _CREST * roughness), max(least, _BRIDGE * roughness)
-        found = *find_spots(level, needed / 2), *find_lines(level, crest, shortest / level.scale)
+        summit = max(least / 3, _SUMMIT * roughness)
+        found = *find_spots(level, summit), *find_lines(level, crest, shortest / level.scale)
         candidates += [(height, place, depth, needed) for height, place in found]
 
     humps: list[Hump] = []
     for _, place, depth, needed in sorted(candidates, key=lambda each: -each[0]):
-        picture, scale = levels[max(0, depth - 2)], levels[depth].scale
-        if _is_known(place, scale, humps):
+        if _is_known(place, levels[depth].scale, humps):
             continue
         if place.ndim == 2:
-            hump = measure_line(picture, place, scale)
+            hump = measure_line(levels, depth, place)
         else:
-            hump = measure_spot(picture, levels[0], place, scale, 0 if sharp else camera_pixel)
+            hump = measure_spot(levels, depth, place, camera_pixel)
+            if hump and sharp and hump.width > _DEFECT * camera_pixel:
+                hump = replace(hump, kind="point")
         if hump and hump.height >= needed and not _is_known(hump.ends, hump.width / 2, humps):
             humps.append(_snapped(hump))
     clutter = _clutter(levels[max(0, len(levels) - 4)], humps)
@@ -242,7 +247,7 @@ def _snapped(hump: Hump) -> Hump:
 def _evidence(humps: list[Hump]) -> float:
     """How much bridges depart from the typical wall. The gap between two studs does not."""
     return sum(
-        float(np.clip(hump.base + hump.height, 0, hump.height)) * (hump.length + hump.width)
+        hump.height * (hump.length + hump.width)
         for hump in humps
-        if hump.kind != "marker"
+        if hump.kind != "marker" and hump.base > -hump.height / 2
     )

@@ -1,6 +1,7 @@
 """A candidate's cross-section: is it a bridge, how high, and how far does it reach?"""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import cv2
@@ -9,9 +10,12 @@ from numpy.typing import NDArray
 
 from irkit.geometry import Strip
 from irkit.imaging.crests import Level
+from irkit.imaging.filters import robust_sigma
 
 # A section runs this many of the candidate's pixels to either side.
 _SECTION = 12
+# It is measured so many levels finer than it was found.
+_FINER = 2
 # A flank ends where its slope has fallen to this share of the steepest. An exponential tail
 # is then 2.3 decay lengths long, and a zone of twice that leaves out 1 % of it.
 _FOOT, _TAILS = 0.1, 2.0
@@ -20,9 +24,16 @@ _CUT = 0.3
 # The lesser flank's share of the greater: below this, a line is a step and a spot a junction.
 _LINE_BALANCE, _SPOT_BALANCE = 0.15, 0.55
 _SLENDERNESS = 3.0
-_PIECES = 8
+# A line is measured in pieces, of which this share must show it.
+_PIECES, _SHOWN = 12, 0.7
+# The wall around a point bridge varies by less than this share of its height.
+_CALM = 0.12
+# A spot that stays below the typical wall, on something this far below it, is not on the wall. [K]
+_OFF_WALL = 1.0
 # A lens alone blurs an edge over fewer camera pixels than this, or this share of a large thing.
 _SHARP_PIXELS, _SHARP_SHARE = 3.2, 0.2
+# The edge of a Gaussian spot takes this share of its width, and no spot's takes much more.
+_EDGE_OF_SPOT = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +52,12 @@ class Hump:
     base: float
     errors: dict[str, float]
 
-    @property
+    @cached_property
     def length(self) -> float:
         """The length of the axis."""
         return float(np.linalg.norm(self.ends[1] - self.ends[0]))
 
-    @property
+    @cached_property
     def direction(self) -> NDArray:
         """The unit vector along the axis; zero for a spot."""
         return (self.ends[1] - self.ends[0]) / (self.length or 1)
@@ -81,53 +92,86 @@ class _Section:
         return float(np.abs(self.reaches - self.middle).mean())
 
 
-def measure_line(picture: Level, ends: NDArray, scale: int) -> Hump | None:
-    """Return the hump along a crest found at `scale`, or None if it is no linear bridge."""
-    offsets = _offsets(picture, scale)
-    for refined in (False, True):
-        length = float(np.linalg.norm(ends[1] - ends[0]))
-        along = (ends[1] - ends[0]) / length
-        across = np.array([-along[1], along[0]])
-        stations = np.linspace(
-            ends[0], ends[1], _PIECES * int(np.clip(length / picture.scale / _PIECES, 1, 8))
-        )
-        strip = picture.sample(stations[:, None] + offsets[:, None] * across)
-        pieces = np.array([Strip(offsets, offsets, p).profile for p in np.split(strip, _PIECES)])
-        if (section := _section(offsets, _median(pieces), scale)) is None:
-            return None
-        within = np.abs(offsets - section.middle) <= section.width + picture.scale
-        flanks = np.fmax(*(pieces[:, within][:, side] for side in (0, -1)))
-        excess = np.nan_to_num(pieces[:, within] - flanks[:, None]).clip(0)
-        heights = excess.max(axis=1)
-        if (present := heights > np.median(heights) / 3).sum() < 0.7 * _PIECES:
-            return None
-        if not refined:
-            middles = excess[present] ** 2 @ offsets[within] / (excess[present] ** 2).sum(axis=1)
-            places = (np.flatnonzero(present) + 0.5) / _PIECES
-            line = np.polyfit(places, middles, 1, w=heights[present])
-            ends = ends + np.outer(np.polyval(line, [0, 1]), across)
-    assert section is not None
-    ends = ends + section.middle * across
-    height = float(section.drops.mean())
+def measure_line(levels: list[Level], depth: int, ends: NDArray) -> Hump | None:
+    """Return the hump along a crest of ``levels[depth]``, or None if it is no linear bridge."""
+    picture, scale = levels[max(0, depth - _FINER)], levels[depth].scale
+    if (band := _Band.along(picture, ends, scale)) is None:
+        return None
+    if (band := _Band.along(picture, band.refined_ends(), scale)) is None:
+        return None
+    section, ends = band.section, band.ends + band.section.middle * band.across
+    height, run = float(section.drops.mean()), ends[1] - ends[0]
+    length = np.linalg.norm(run)
     # A stubby one may be a pillar that the picture cuts, if it is even from edge to edge.
-    beyond = picture.sample((ends + np.outer([-1.5, 1.5], along) * scale)[None])
-    axis = strip[:, np.abs(offsets - section.middle).argmin()]
-    pillar = np.isnan(beyond).all() and np.nanstd(axis) < height / 4
+    beyond = picture.sample((ends + np.outer([-1.5, 1.5], run / length) * scale)[None])
+    pillar = np.isnan(beyond).all() and band.heights.std() < height / 4
     if length < (0.5 if pillar else _SLENDERNESS) * section.width:
         return None
     if section.drops.min() < _LINE_BALANCE * section.drops.max():
         return None
     errors = {
         "baseline": float(np.ptp(section.drops)) / 2,
-        "variation along the bridge": float(heights[present].std(ddof=1) / np.sqrt(present.sum())),
+        "variation along the bridge": float(band.heights.std(ddof=1) / np.sqrt(len(band.heights))),
     }
     return Hump("linear", ends, height, section.width, section.reach, section.top - height, errors)
 
 
+@dataclass(frozen=True, eq=False)
+class _Band:
+    """The wall along a crest, cut into pieces.
+
+    For each piece that shows the crest: its place from 0 to 1, its offset, its height, and
+    the weight of that offset, which is slight if the picture's edge cuts the piece.
+    """
+
+    ends: NDArray
+    across: NDArray
+    section: _Section
+    places: NDArray
+    middles: NDArray
+    heights: NDArray
+    trust: NDArray
+
+    @classmethod
+    def along(cls, picture: Level, ends: NDArray, scale: int) -> "_Band | None":
+        offsets, (dx, dy) = _offsets(picture, scale), ends[1] - ends[0]
+        across = np.array([-dy, dx]) / np.hypot(dx, dy)
+        count = _PIECES * int(np.clip(np.hypot(dx, dy) / picture.scale / _PIECES, 1, 6))
+        stations = np.linspace(ends[0], ends[1], count)
+        strip = picture.sample(stations[:, None] + offsets[:, None] * across)
+        pieces = np.array([Strip(offsets, offsets, p).profile for p in np.split(strip, _PIECES)])
+        if (section := _section(offsets, _median(pieces), scale)) is None:
+            return None
+        within = np.abs(offsets - section.middle) <= section.width + picture.scale
+        within &= np.isfinite(pieces).mean(axis=0) > 0.9
+        if not within.any():
+            return None
+        pieces = pieces[:, within]
+        excess = np.nan_to_num(pieces - np.fmax(pieces[:, :1], pieces[:, -1:])).clip(0)
+        heights = excess.max(axis=1)
+        shown = np.flatnonzero(heights > np.median(heights) / 3)
+        if len(shown) < _SHOWN * _PIECES:
+            return None
+        middles = excess[shown] ** 2 @ offsets[within] / (excess[shown] ** 2).sum(axis=1)
+        core = np.abs(offsets - section.middle) <= 0.7 * section.width
+        whole = np.isfinite(strip[:, core]).reshape(_PIECES, -1).all(axis=1)
+        trust = heights * np.where(whole, 1, 0.02)
+        places = (shown + 0.5) / _PIECES
+        return cls(ends, across, section, places, middles, heights[shown], trust[shown])
+
+    def refined_ends(self) -> NDArray:
+        """The ends of the straight line through the pieces that show the crest."""
+        span = self.places[[0, -1]] + np.array([-0.5, 0.5]) / _PIECES
+        aside = np.polyval(np.polyfit(self.places, self.middles, 1, w=self.trust), span)
+        run = self.ends[1] - self.ends[0]
+        return self.ends[0] + np.outer(span, run) + np.outer(aside, self.across)
+
+
 def measure_spot(
-    picture: Level, finest: Level, centre: NDArray, scale: int, camera_pixel: float
+    levels: list[Level], depth: int, centre: NDArray, camera_pixel: float
 ) -> Hump | None:
-    """Return the hump around a summit found at `scale`, or None if it is not a round one."""
+    """Return the hump around a summit of ``levels[depth]``, or None if it is not a round one."""
+    level, picture, scale = levels[depth], levels[max(0, depth - _FINER)], levels[depth].scale
     offsets = _offsets(picture, scale)
     angles = np.radians([0, 90, 45, 135])
     rays = np.column_stack([np.cos(angles), np.sin(angles)])
@@ -144,8 +188,12 @@ def measure_spot(
         return None
     height, top = float(drops.mean()), float(np.mean([each.top for each in sections]))
     width, reach = float(np.mean(widths)), float(np.mean([each.reach for each in sections]))
-    edge = _edge_width(finest.values, centre, width, top - height)
-    sharp = edge < max(_SHARP_PIXELS * camera_pixel, _SHARP_SHARE * width)
+    if top - height < -max(height, _OFF_WALL) or _unrest(level, centre, width) > _CALM * height:
+        return None
+    edge = _edge_width(levels[0].values, centre, width, top - height)
+    sharp = min(edge, _EDGE_OF_SPOT * width) < max(
+        _SHARP_PIXELS * camera_pixel, _SHARP_SHARE * width
+    )
     ends, errors = np.array([centre, centre]), {"baseline": float(drops.std(ddof=1))}
     return Hump("marker" if sharp else "point", ends, height, width, reach, top - height, errors)
 
@@ -192,6 +240,15 @@ def _section(offsets: NDArray, profile: NDArray, scale: int) -> _Section | None:
         flanks.append((drop, half, half + _TAILS * (places[foot] - half)))
     drops, halves, reaches = np.transpose(flanks)
     return _Section(peak, drops, halves, reaches) if drops.min() > 0 else None
+
+
+def _unrest(level: Level, centre: NDArray, width: float) -> float:
+    """The spread of the wall around a spot. Opposite points are averaged, to cancel a slope."""
+    turns = np.radians(np.arange(0, 180, 15))
+    spokes = np.multiply.outer([1.5, 2, 2.5], np.column_stack([np.cos(turns), np.sin(turns)]))
+    smoothed = Level(level.smoothed, level.scale)
+    around = np.mean([smoothed.sample(centre + side * spokes) for side in (width, -width)], axis=0)
+    return robust_sigma(around - _median(around.reshape(-1, 1)))
 
 
 def _edge_width(image: NDArray, centre: NDArray, width: float, base: float) -> float:

@@ -95,10 +95,11 @@ def _line_zone(hump: Hump, others: Sequence[Hump], picture: Level) -> Region:
 
 
 def _best_stretch(room: NDArray) -> tuple[int, int, float]:
-    """The first and last station and the half-width of a zone; width matters more than length."""
+    """The first and last station and the half-width of a zone: wide, long and central."""
     order = np.arange(len(room))
     spans = order - order[:, None]
     narrowest = np.minimum.accumulate(np.where(spans >= 0, room, room.max()), axis=1)
-    merit = spans.clip(0) * narrowest.clip(0) ** 2
+    centrality = np.cumsum(np.sin(np.linspace(0.3, np.pi - 0.3, len(room))))
+    merit = (centrality - centrality[:, None]).clip(0) * narrowest.clip(0) ** 2
     first, last = np.unravel_index(merit.argmax(), merit.shape)
     return int(first), int(last), float(narrowest[first, last]) if merit.any() else 0.0
