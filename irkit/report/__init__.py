@@ -3,8 +3,10 @@
 from irkit.report.boundaries import plot_boundary, plot_histogram
 from irkit.report.bridges import plot_along, plot_budget, plot_plateau, plot_profile
 from irkit.report.camera import plot_camera_offset, plot_surroundings
+from irkit.report.coefficient import plot_flux_line, plot_h, plot_operative_temperature
 from irkit.report.folder import zones_table
 from irkit.report.maps import plot_map
+from irkit.report.outdoor import plot_wind_adjustment, plot_wind_law
 from irkit.report.page import report_html
 
 __all__ = [
@@ -12,11 +14,16 @@ __all__ = [
     "plot_boundary",
     "plot_budget",
     "plot_camera_offset",
+    "plot_flux_line",
+    "plot_h",
     "plot_histogram",
     "plot_map",
+    "plot_operative_temperature",
     "plot_plateau",
     "plot_profile",
     "plot_surroundings",
+    "plot_wind_adjustment",
+    "plot_wind_law",
     "report_html",
     "zones_table",
 ]

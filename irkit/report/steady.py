@@ -1,5 +1,6 @@
 """The steady method's part of the report."""
 
+from irkit.report.balance import balance_sections
 from irkit.report.blocks import Section
 from irkit.report.boundaries import boundaries_section
 from irkit.report.bridges import bridges_section
@@ -15,4 +16,4 @@ METHOD = (
 
 def sections(results: Results) -> list[Section]:
     """Return the sections that follow the picture of the wall."""
-    return [bridges_section(results), boundaries_section(results)]
+    return [bridges_section(results), *balance_sections(results), boundaries_section(results)]
