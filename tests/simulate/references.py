@@ -54,6 +54,11 @@ def panel(*posts_m):
 
 
 TWO_POSTS = panel(0.675, 0.825)
+
+CORNER = Section(
+    (Block((0, 0, 1.2, 0.2), Material(1.0)), Block((0, 0, 0.2, 1.2), Material(1.0))),
+    (Air("outside", 0, "top"), Air("outside", 0, "left"), Air("inside", 0, (0.2, 0.2, 1.2, 1.2))),
+)
 CORNER_SHAPE_FACTOR = 1 - 2 * np.log(2) / np.pi  # of two equal walls with isothermal faces
 
 SLAB = Layer(0.1, Material(0.8, 1.6e6))

@@ -2,7 +2,6 @@ import pytest
 
 from irkit.core import DataError
 from irkit.simulate import (
-    Air,
     Block,
     Bridge,
     Flank,
@@ -15,11 +14,7 @@ from irkit.simulate import (
     rate_section,
 )
 from tests.simulate import references
-
-CORNER = Section(
-    (Block((0, 0, 1.2, 0.2), Material(1.0)), Block((0, 0, 0.2, 1.2), Material(1.0))),
-    (Air("outside", 0, "top"), Air("outside", 0, "left"), Air("inside", 0, (0.2, 0.2, 1.2, 1.2))),
-)
+from tests.simulate.references import CORNER
 
 
 def test_panel_with_two_posts_matches_the_published_value():
