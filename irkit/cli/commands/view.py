@@ -1,0 +1,41 @@
+"""``irkit view``."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irkit.core import IrkitError
+
+
+def view(
+    paths: Annotated[
+        list[Path] | None, typer.Argument(help="Thermograms, a folder of them, or a study.")
+    ] = None,
+) -> None:
+    """Open thermograms or a study in the viewer."""
+    from irkit.io import find_files
+
+    named = [
+        each for path in paths or () for each in ([path] if path.exists() else find_files(path))
+    ]
+    try:
+        import napari
+        import qtpy.QtWidgets  # noqa: F401
+    except ImportError as error:
+        cause = str(error).partition("\n")[0]
+        raise IrkitError(
+            f"The viewer needs napari and Qt, which cannot be loaded ({cause}). "
+            'In irkit\'s folder, run: python -m pip install ".[napari]"'
+        ) from None
+    if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
+        raise IrkitError("The viewer needs a screen, and there is none. Use `irkit run` here.")
+
+    from napari_irkit.panel import panel_of
+
+    panel = panel_of(napari.Viewer(title="irkit"))
+    if named:
+        panel.open(named)
+    napari.run()

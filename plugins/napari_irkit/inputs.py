@@ -1,0 +1,83 @@
+"""From dropped paths to a study, and from a study to its frames and its log."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from irkit.core import FileError, IrkitError
+from irkit.io import NotThermogramError
+from irkit.io.formats import open_recording
+from irkit.study import Sensors, Study, parse_study
+from irkit.study.document import StudyDocument
+from irkit.study.sensors import ROLES
+
+Paths = Sequence[str | PathLike[str]]
+
+
+def is_study(path: Path) -> bool:
+    """Tell whether `path` is a study file, or a folder with one."""
+    return path.suffix.lower() == ".toml" or (path / "study.toml").is_file()
+
+
+def is_ours(paths: Paths) -> bool:
+    """Tell whether any of `paths` is a study, a folder or a thermogram, whole or damaged."""
+    for path in map(Path, paths):
+        if is_study(path) or path.is_dir():
+            return path.exists()
+        try:
+            open_recording(path)
+        except NotThermogramError:
+            continue
+        except IrkitError:
+            pass  # opening it will say what is wrong
+        return path.exists()
+    return False
+
+
+def document_for(paths: Paths) -> StudyDocument:
+    """Return the study among `paths`, or else a new one of these thermograms, beside them."""
+    files = [Path(path).absolute() for path in paths]
+    if studies := [file for file in files if is_study(file)]:
+        if len(studies) > 1:
+            raise FileError(f"{studies[1]}: is a second study. Open one at a time.")
+        return StudyDocument.open(studies[0])
+    document = new_document(files[0].parent)
+    document.set("thermograms", "files", value=named_files(document, files))
+    return document
+
+
+def new_document(folder: Path) -> StudyDocument:
+    """Return an empty study that has not been saved."""
+    document = StudyDocument(folder / "study.toml")
+    document.set("method", value="steady")
+    return document
+
+
+def named_files(document: StudyDocument, paths: Paths) -> str | list[str]:
+    """Return ``[thermograms] files`` for `paths`, in the order of their names."""
+    names = [document.relative(path) for path in paths]
+    # File managers list a selection from the file that was dragged. IR_2 goes before IR_10.
+    names.sort(key=lambda name: (len(name), name))
+    return names[0] if len(names) == 1 else names
+
+
+def frames_part(document: StudyDocument) -> Study | None:
+    """Return a study of just the frames, which then look as in the maker's software."""
+    table = document.get("thermograms")
+    return table and parse_study({"method": "survey", "thermograms": table}, document.path)
+
+
+def log_part(document: StudyDocument) -> Study | None:
+    """Return a study of just the logger file, with no column chosen."""
+    if not (table := document.get("log")):
+        return None
+    if isinstance(table, dict):
+        table = {key: value for key, value in table.items() if key.casefold() not in ROLES}
+    return parse_study({"method": "passive", "log": table}, document.path)
+
+
+def load_log(study: Study) -> pd.DataFrame | None:
+    """Read the logger file."""
+    return Sensors(study).log

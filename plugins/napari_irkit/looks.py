@@ -1,0 +1,49 @@
+"""How frames and maps look as layers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.geometry import Grid
+from irkit.study.thermograms import Thermograms
+
+DROPPED = "irkit_dropped"
+"""Marks, in its metadata, a layer from the reader that the panel has yet to take over."""
+
+KIND_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#b9a3ff", "mirror": "#e6e9ee"}
+# How far up the colour map the plain wall may lie, for white names to be read on it.
+_BRIGHTEST_WALL = 0.6
+
+
+def contrast_limits(values: NDArray) -> tuple[float, float]:
+    """Return round limits that a lamp, the sky or a few dead pixels do not stretch."""
+    known = values[np.isfinite(values)]
+    low, usual, high = np.quantile(known, [0.005, 0.5, 0.995]) if known.size else (0.0, 0.5, 1.0)
+    high = max(high, low + (usual - low) / _BRIGHTEST_WALL, low + 1e-3)
+    step = 10 ** np.floor(np.log10((high - low) / 3))
+    return float(step * np.floor(low / step)), float(step * np.ceil(high / step))
+
+
+def frames_layer(thermograms: Thermograms) -> tuple[Any, dict[str, Any]]:
+    """Return the data and options of the camera's layer, having read three frames at most."""
+    frames, files = thermograms.frames, thermograms.settings["files"]
+    count = len(frames)
+    sample = np.array([frames[number] for number in {0, count // 2, count - 1}])
+    name = thermograms.files[0].stem if len(files) == 1 else f"{count} frames"
+    return frames if count > 1 else sample[0], {
+        "name": f"{name} [°C]",
+        "colormap": "inferno",
+        "contrast_limits": contrast_limits(sample),
+        "axis_labels": ("frame", "y", "x") if count > 1 else ("y", "x"),
+        "metadata": {"unit": "°C", "times": thermograms.times},
+    }
+
+
+def placing(grid: Grid, metric: bool) -> dict[str, Any]:
+    """Return the options that put a layer on `grid`, whose indices its data then use."""
+    return {
+        "scale": (grid.step, grid.step),
+        "translate": (grid.y[0], grid.x[0]),
+        "units": ("m", "m") if metric else ("px", "px"),
+    }

@@ -1,0 +1,81 @@
+"""Between a study's shapes and napari's, whose vertices are [row, column] on the wall's grid."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import ValidationError
+
+from irkit.geometry import View
+from irkit.study.layout import Layout
+from irkit.study.tables.shapes import ShapeTable
+
+Outline = tuple[NDArray, str]
+"""A napari shape: its vertices and its type."""
+
+_NO_SHAPE = dict.fromkeys(ShapeTable.model_fields)
+_DECIMALS = {"m": 4, "px": 2}
+_ELLIPSE_CORNERS = 24
+_UPRIGHT_PX = 1e-3
+
+
+def outline_of(entry: Mapping[str, Any], layout: Layout) -> Outline | None:
+    """Return the shape of a study's table, even off the picture; None if it has no place."""
+    try:
+        table = ShapeTable.model_validate({key: entry.get(key) for key in _NO_SHAPE})
+    except ValidationError:
+        return None
+    form, unit, coordinates = table.shape
+    if unit == "m" and not layout.metric:
+        return None
+    points = np.array(coordinates, float)
+    if form == "rect":
+        points = points[[[0, 1], [2, 1], [2, 3], [0, 3]]]
+    if unit == "px":
+        points = _view(layout, table.view).to_wall(points)
+    if not np.isfinite(points).all():
+        return None
+    vertices = layout.grid.to_index(points)[:, ::-1]
+    if form == "line":
+        return vertices, "line"
+    return vertices, "rectangle" if form == "rect" and _is_upright(vertices) else "polygon"
+
+
+def shape_keys(outline: Outline, layout: Layout, old: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keys that give the table `old` this shape, with None for those that go."""
+    vertices, shape_type = outline
+    if shape_type == "ellipse":
+        angles = np.linspace(0, 2 * np.pi, _ELLIPSE_CORNERS, endpoint=False)[:, None]
+        first, second = (vertices[1] - vertices[0]) / 2, (vertices[3] - vertices[0]) / 2
+        vertices = vertices.mean(axis=0) + np.cos(angles) * first + np.sin(angles) * second
+    points, unit = layout.grid.from_index(vertices[:, ::-1]), "m"
+    # Pixels keep a shape on its bridge when the pixel size is corrected later.
+    if not layout.metric or (_is_square_on(layout) and not any(k.endswith("_m") for k in old)):
+        points, unit = layout.shots[0].rectifier.view.to_pixels(points), "px"
+    if len(points) == 2:
+        form = "line"
+    elif _is_upright(vertices):
+        form, points = "rect", np.concatenate([points.min(axis=0), points.max(axis=0)])
+    else:
+        form = "polygon"
+    return _NO_SHAPE | {f"{form}_{unit}": (points.round(_DECIMALS[unit]) + 0.0).tolist()}
+
+
+def is_speck(outline: Outline) -> bool:
+    """Tell whether a shape is what a click leaves, where a drag was needed."""
+    return bool(np.ptp(outline[0], axis=0).max() < 2)
+
+
+def _view(layout: Layout, name: str | None) -> View:
+    return next((s for s in layout.shots if s.name == name), layout.shots[0]).rectifier.view
+
+
+def _is_square_on(layout: Layout) -> bool:
+    study = layout.study
+    return len(study.views) == 1 and bool(study.views[0].pixel_m) and not study.camera.focal_px
+
+
+def _is_upright(vertices: NDArray) -> bool:
+    sides = np.abs(vertices - np.roll(vertices, 1, axis=0))
+    return len(vertices) == 4 and bool((sides.min(axis=1) < _UPRIGHT_PX).all())

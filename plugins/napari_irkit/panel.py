@@ -1,0 +1,232 @@
+"""The dock widget: a tab for each step, with the messages and the way on beneath."""
+
+import warnings
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+
+from napari import Viewer
+from napari.utils.theme import get_theme
+from qtpy.QtCore import QEvent, Qt, QTimer
+from qtpy.QtWidgets import QApplication, QDockWidget, QTabWidget, QVBoxLayout, QWidget
+
+from irkit.core import IrkitError, IrkitWarning
+from napari_irkit import dialogs
+from napari_irkit.inputs import Paths, document_for
+from napari_irkit.looks import DROPPED
+from napari_irkit.plots import Plots
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
+from napari_irkit.status import Status
+from napari_irkit.steps.base import Step
+from napari_irkit.steps.correct import CorrectStep
+from napari_irkit.steps.maps import MapsStep
+from napari_irkit.steps.opening import OpenStep
+from napari_irkit.steps.results import ResultsStep
+from napari_irkit.steps.save import SaveStep
+from napari_irkit.steps.sensors import SensorsStep
+from napari_irkit.steps.zones import ZonesStep
+from napari_irkit.widgets import button, row
+from napari_irkit.window import WindowWatch
+
+_PLUGIN, _NAME = "irkit", "Thermal bridges"
+_WIDTH = 410
+_TONES = {
+    "dark": {"error": "#ff8a80", "warning": "#f0c060", "hint": "#b0b6bf"},
+    "light": {"error": "#b3261e", "warning": "#8a5a00", "hint": "#5f6368"},
+}
+
+
+def panel_of(viewer: Viewer) -> "Panel":
+    """Return the viewer's panel, which is opened if need be."""
+    dock, panel = viewer.window.add_plugin_dock_widget(_PLUGIN, _NAME)
+    dock.show()
+    return panel
+
+
+class Panel(QWidget):
+    """From a dropped file to ψ."""
+
+    def __init__(self, napari_viewer: Viewer) -> None:
+        super().__init__()
+        # The proxy that napari hands to plugins would wrap each layer, and break `is`.
+        self.viewer = viewer = getattr(napari_viewer, "__wrapped__", napari_viewer)
+        warnings.filterwarnings("ignore", category=IrkitWarning)  # listed, so no pop-ups
+        self.session = session = Session(self)
+        self.stage = Stage(viewer, session)
+        self.plots = Plots(viewer)
+        self._plots_dock: QDockWidget | None = None
+        self.opening, self.correct = OpenStep(self), CorrectStep(self)
+        self.sensors, self.zones = SensorsStep(self), ZonesStep(self)
+        self.results, self.maps, self.saving = ResultsStep(self), MapsStep(self), SaveStep(self)
+        self.tabs = QTabWidget(usesScrollButtons=False)
+        self._steps: list[Step] = [self.opening, self.correct, self.sensors, self.zones]
+        self._steps += [self.results, self.maps, self.saving]
+        for step in self._steps:
+            self.tabs.addTab(step, step.title)
+        self.step: Step = self.opening
+        self.status = Status(session)
+        self.undo = button("Undo", session.undo)
+        self.camera = button("Frames", partial(self.stage.show, wall=False), checkable=True)
+        self.wall = button("Wall", partial(self.stage.show, wall=True), checkable=True)
+        self.next = button("", lambda: self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 2, 4, 2)
+        layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.status)
+        layout.addWidget(row(self.camera, self.wall, None, self.undo, self.next))
+        self.setMinimumWidth(_WIDTH)
+
+        self.watch = WindowWatch(self, self._may_quit)
+        self.watch.dropped.connect(self._open_dropped)
+        self.tabs.currentChanged.connect(self._change_step)
+        session.changed.connect(self.refresh)
+        self.stage.switched.connect(self.refresh)
+        viewer.events.theme.connect(self._restyle)
+        self._restyle()
+
+    @property
+    def folder(self) -> Path:
+        """Where file dialogs begin."""
+        return self.session.document.path.parent
+
+    def open(self, paths: Paths) -> bool:
+        """Begin on a study, or on a new one of some thermograms; tell whether that was done."""
+        try:
+            document = document_for(paths)
+        except IrkitError as error:
+            self.session.complain(error)
+            return False
+        if not self._may_close():
+            return False
+        self.go_to(self.opening)
+        self.session.open(document)
+        self.stage.show(wall=False)
+        if self.session.entries("zones"):
+            self.go_to(self.zones)
+        elif self.session.method == "passive":
+            self.go_to(self.sensors)
+        return True
+
+    def save(self, *, elsewhere: bool = False) -> bool:
+        """Save the study, asking where if need be; tell whether it was saved."""
+        if focused := QApplication.focusWidget():
+            focused.clearFocus()  # takes in what is being typed
+        session, path = self.session, None
+        document = session.document
+        if session.has_file and not elsewhere and document.would_overwrite:
+            question = f"{document.path.name} was changed by another program since it was opened."
+            if not (answer := dialogs.ask(self, question, "Save as…", "Replace it")):
+                return False
+            elsewhere = answer != "Replace it"
+        if elsewhere or not session.has_file:
+            path = dialogs.new_file(self, "Save the study", document.path, dialogs.STUDIES)
+            if path is None:
+                return False
+        try:
+            session.save(path)
+        except IrkitError as error:
+            session.complain(error)
+            return False
+        return True
+
+    def go_to(self, step: Step) -> None:
+        """Turn to a step."""
+        self.tabs.setCurrentWidget(step)
+
+    def refresh(self) -> None:
+        """Show the session's state in the present step."""
+        session, following = self.session, self._steps[self.tabs.currentIndex() + 1 :]
+        self.step.refresh()
+        self.undo.setEnabled(session.can_undo)
+        self.undo.setToolTip("Takes back the last change" if session.can_undo else "No changes yet")
+        for view, shown, tip in (
+            (self.camera, not self.stage.shows_wall, "Show the pictures as the camera took them"),
+            (self.wall, self.stage.shows_wall, "Show the corrected, stitched wall"),
+        ):
+            view.setChecked(shown and session.frames is not None)
+            view.setEnabled(session.frames is not None)
+            view.setToolTip(tip if session.frames else "Open the pictures first.")
+        self.next.setText(f"Next: {following[0].title}" if following else "")
+        self.next.setVisible(bool(following))
+        self.show_plots()
+
+    def show_plots(self) -> None:
+        """Show the present step's plots under the canvas, or give the canvas their room."""
+        plots = self.step.plots()
+        wanted = bool(plots or (self.step.instead_of_plots and not self.session.is_empty))
+        if wanted and self._plots_dock is None:
+            add = self.viewer.window.add_dock_widget
+            self._plots_dock = add(
+                self.plots, name="Plots", area="bottom", add_vertical_stretch=False
+            )
+            self._plots_dock.setTitleBarWidget(QWidget())
+            self._plots_dock.hide()
+            corner, side = Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea
+            self._plots_dock.parent().setCorner(corner, side)  # the panel keeps its full height
+        if self._plots_dock is not None and wanted == self._plots_dock.isHidden():
+            self._plots_dock.setVisible(wanted)
+            QTimer.singleShot(50, self.stage.fit)
+        if wanted:
+            self.plots.present(plots, self.step.instead_of_plots)
+
+    def event(self, event: QEvent) -> bool:
+        """Watch the window once docked in it, and tidy up when the dock is closed."""
+        dock = self.parentWidget()
+        if event.type() == QEvent.Type.Show and dock and (window := dock.parentWidget()):
+            self.watch.watch(window)
+        elif event.type() == QEvent.Type.ParentChange and dock is None:
+            self._shut_down()
+        return super().event(event)
+
+    def _open_dropped(self, paths: list[str]) -> None:
+        layers = [layer for layer in self.viewer.layers if layer.metadata.pop(DROPPED, False)]
+        if self.open(paths):
+            self.stage.adopt(layers)
+
+    def _may_quit(self, event: QEvent) -> bool:
+        # A script that closes the viewer has emptied it first, and cannot answer.
+        if (event.spontaneous() or self.viewer.layers) and not self._may_close():
+            return False
+        self.session.cancel()
+        return True
+
+    def _may_close(self) -> bool:
+        if not self.session.unsaved or self.session.is_empty:
+            return True
+        answer = dialogs.ask(self, "The study has changes that are not saved.", "Save", "Discard")
+        return answer == "Discard" or (answer == "Save" and self.save())
+
+    def _shut_down(self) -> None:
+        if self.viewer.layers and not self._may_close():
+            QTimer.singleShot(
+                0, partial(self.viewer.window.add_dock_widget, self, name=f"{_NAME} ({_PLUGIN})")
+            )
+            return
+        self.session.close()
+        if self._plots_dock is not None:
+            self.viewer.window.remove_dock_widget(self._plots_dock)
+            self._plots_dock = None
+
+    def _change_step(self) -> None:
+        self.step.leave()
+        self.step = self._steps[self.tabs.currentIndex()]
+        self.session.notice = ""
+        self.session.problems.pop("action", None)
+        self.step.enter()
+        self.session.changed.emit()
+
+    def _restyle(self) -> None:
+        theme = get_theme(self.viewer.theme)
+        is_dark = sum(theme.background.as_rgb_tuple()[:3]) < 384
+        tones = _TONES["dark" if is_dark else "light"]
+        colours = {
+            name: getattr(theme, name).as_hex()
+            for name in ("current", "foreground", "primary", "text", "background")
+        }
+        sheet = (files(__package__) / "panel.qss").read_text(encoding="utf-8")
+        for name, colour in (colours | tones).items():
+            sheet = sheet.replace(f"${name}", colour)
+        self.setStyleSheet(sheet)
+        self.status.colours = tones
+        self.session.changed.emit()

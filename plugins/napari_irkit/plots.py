@@ -1,0 +1,85 @@
+"""The strip of plots under the canvas, in the colours of napari's theme."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from time import perf_counter
+from typing import Any
+
+import qtpy.QtWidgets  # noqa: F401  # before Matplotlib, which then takes the same binding
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from napari import Viewer
+from napari.utils.theme import get_theme
+from qtpy.QtCore import QSize, QTimer
+
+from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, literal
+
+Plot = tuple[str, Callable[[Axes], object]]
+"""A title, and what draws on the axes under it."""
+
+_CYCLE = [BLUE, ORANGE, GREEN, "#d4608a", "#9a7fd1", GREY]
+_FONT_SIZE = 8
+
+
+class Plots(FigureCanvasQTAgg):
+    """Draws the latest plots that it was given, when the viewer has time."""
+
+    def __init__(self, viewer: Viewer) -> None:
+        super().__init__(Figure(layout="constrained"))
+        self.setMinimumSize(200, 150)
+        self._viewer = viewer
+        self._plots: Sequence[Plot] = ()
+        self._instead = ""
+        self._rested_at = 0.0
+        self._redraw = QTimer(self, singleShot=True)
+        self._redraw.timeout.connect(self._draw_plots)
+        viewer.events.theme.connect(self._restyle)
+
+    def sizeHint(self) -> QSize:
+        """Leave most of a small screen to the wall."""
+        return QSize(600, 200)
+
+    def present(self, plots: Sequence[Plot], instead: str = "") -> None:
+        """Show `plots` side by side; with none, the sentence `instead`."""
+        self._plots, self._instead = plots, instead
+        if not self._redraw.isActive():
+            self._redraw.start(max(round(1000 * (self._rested_at - perf_counter())), 1))
+
+    def _restyle(self) -> None:
+        self.present(self._plots, self._instead)
+
+    def _draw_plots(self) -> None:
+        began, theme, figure = perf_counter(), get_theme(self._viewer.theme), self.figure
+        ink = theme.text.as_hex()
+        figure.clear()
+        figure.set_facecolor(theme.background.as_hex())
+        for number, (title, draw) in enumerate(self._plots, 1):
+            ax = figure.add_subplot(1, len(self._plots), number)
+            ax.set_prop_cycle(color=_CYCLE)
+            draw(ax)
+            ax.set_title(literal(title), loc="left")
+        for ax in figure.axes:
+            _style(ax, ink)
+        if not self._plots:
+            figure.text(0.5, 0.5, self._instead, color=ink, ha="center", fontsize=9, wrap=True)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+            self.draw()
+        # Rest as long as it took, so that a drag's numbers never queue behind its plots.
+        self._rested_at = 2 * perf_counter() - began
+
+
+def _style(ax: Any, ink: str) -> None:
+    ax.set_facecolor("none")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[:].set_color(GREY)
+    ax.tick_params(colors=ink, labelsize=_FONT_SIZE)
+    legend = ax.get_legend()
+    if legend:
+        legend.set_frame_on(False)
+    labels = [part for axis in (ax.xaxis, ax.yaxis) for part in (axis.label, axis.offsetText)]
+    own = [child for child in ax.get_children() if isinstance(child, Text)]
+    for text in (*labels, *own, *(legend.get_texts() if legend else ())):
+        text.set(color=ink, fontsize=_FONT_SIZE)

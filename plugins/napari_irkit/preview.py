@@ -1,0 +1,108 @@
+"""The corrected wall of a study that may be unfinished, and quick measurements on it."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+
+from irkit.core import Caveat, Estimate, IrkitError, report_progress
+from irkit.study import Gauge, Map, Scene, Study, ZoneResult
+from irkit.study.active import analyse, zone_series
+from irkit.study.tables.shapes import ZoneTable
+
+Reading = ZoneResult | str
+"""A zone's numbers, or the reason why it has none."""
+
+_GAUGED_METHODS = ("steady", "outdoor")
+_NO_EXTRAS = {"map_bins": 0, "durations": False, "posterior": False}
+_UNMARKED: dict[str, object] = {"zones": [], "mirror": None, "probes": [], "patches": []}
+
+
+@dataclass(eq=False)
+class Preview:
+    """What the panel shows before a study is run.
+
+    Attributes
+    ----------
+    scene : Scene
+    problem : str
+        Why the study itself gives no scene. `scene` then does without its shapes or its log, so
+        that there is a wall on which to mend them.
+    gauge : Gauge or None
+    lack : str
+        Why there is no gauge or fit, for a method that has one.
+    readings : dict
+        For each zone, by name.
+    fitted : bool
+        Whether :func:`fit_zones` has been tried.
+    """
+
+    scene: Scene
+    problem: str = ""
+    gauge: Gauge | None = None
+    lack: str = ""
+    readings: dict[str, Reading] = field(default_factory=dict)
+    fitted: bool = False
+
+    @property
+    def warnings(self) -> list[Caveat]:
+        """What weakens the wall's picture and the zones' numbers."""
+        if self.problem:
+            return []
+        zones = [each for each in self.readings.values() if isinstance(each, ZoneResult)]
+        groups = [self.scene.warnings, *(zone.warnings for zone in self.scene.zones)]
+        groups += [each.warnings for zone in zones for each in zone.estimates.values()]
+        return [caveat for group in groups for caveat in group]
+
+    def measure(self, tables: Sequence[ZoneTable], number: int) -> Reading:
+        """Measure one of `tables`, which need not be the scene's zones, without reading a frame."""
+        try:
+            return self._measure(self.scene.with_zones(tables), number)
+        except IrkitError as error:
+            return str(error)
+
+    def _measure(self, scene: Scene, number: int) -> ZoneResult:
+        zone = scene.zones[number]
+        if zone.kind == "sound":
+            mean = scene.temperature_at(zone.region.mean(scene.temperature, scene.grid))
+            return ZoneResult(zone.kind, {"temp_surface": mean}, zone.region)
+        if self.gauge is not None:
+            return self.gauge.measure(scene, zone)
+        # With nothing known of the heat flow, the temperature's profile is all there is to show.
+        field, one = Map(scene.temperature, scene.grid, "degC", "Temperature"), Estimate(1.0, "1")
+        return replace(Gauge(field, 0.0, one, one, None).measure(scene, zone), estimates={})
+
+
+def make_preview(study: Study) -> Preview:
+    """Read the frames once, and measure every zone."""
+    try:
+        preview = Preview(Scene(study))
+    except IrkitError as error:
+        return Preview(_bare_scene(study), problem=str(error))
+    if study.method in _GAUGED_METHODS:
+        try:
+            preview.gauge = import_module(f"irkit.study.{study.method}").gauge(preview.scene)
+        except IrkitError as error:
+            preview.lack = str(error)
+    for number, table in enumerate(study.zones):
+        report_progress("Measuring zones", number, len(study.zones))
+        preview.readings[table.name] = preview.measure(study.zones, number)
+    return preview
+
+
+def fit_zones(scene: Scene) -> dict[str, ZoneResult] | str:
+    """Return an active study's zones as a run gives them, or why not, without the slow extras."""
+    lean = copy(scene)
+    options = scene.study.active.model_copy(update=_NO_EXTRAS)
+    lean.study = scene.study.model_copy(update={"active": options})
+    try:
+        return analyse(lean, zone_series(lean)).zones
+    except IrkitError as error:
+        return str(error)
+
+
+def _bare_scene(study: Study) -> Scene:
+    try:
+        return Scene(study.model_copy(update=_UNMARKED))
+    except IrkitError:
+        return Scene(study.model_copy(update=_UNMARKED | {"log": None}))

@@ -1,0 +1,47 @@
+"""napari's reader for thermograms and studies."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from irkit.core import IrkitError, IrkitWarning
+
+LayerData = tuple[Any, ...]
+
+
+def get_reader(path: str | list[str]) -> Callable[[Any], list[LayerData]] | None:
+    """Return the reader, or None for files that hold no temperatures."""
+    from napari_irkit.inputs import is_ours
+
+    return read if is_ours(_listed(path)) else None
+
+
+def read(path: str | list[str]) -> list[LayerData]:
+    """Return the frames as a lazy layer in °C, and hand the files to the viewer's panel."""
+    import napari
+
+    from irkit.study.thermograms import open_thermograms
+    from napari_irkit.inputs import document_for, frames_part
+    from napari_irkit.looks import DROPPED, frames_layer
+
+    paths, viewer = _listed(path), napari.current_viewer()
+    if viewer is not None:
+        from napari_irkit.panel import panel_of
+
+        panel_of(viewer).watch.gather(paths)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", IrkitWarning)  # the panel lists them
+            if not (study := frames_part(document_for(paths))):
+                return [(None,)]
+            data, looks = frames_layer(open_thermograms(study))
+    except IrkitError:
+        if viewer is None:
+            raise
+        return [(None,)]  # the panel says why, next to the fields that mend it
+    return [(data, looks | {"metadata": looks["metadata"] | {DROPPED: True}}, "image")]
+
+
+def _listed(path: str | list[str]) -> list[str]:
+    return [str(each) for each in ([path] if isinstance(path, str | Path) else path)]

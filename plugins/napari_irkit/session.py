@@ -1,0 +1,318 @@
+"""The open study, and all that has been worked out from it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from copy import copy
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+from qtpy.QtCore import QObject, Signal
+
+from irkit.core import Caveat, IrkitError
+from irkit.inverse import ZoneSeries
+from irkit.study import Results, Scene, Study, ZoneResult, run
+from irkit.study.document import Key, StudyDocument
+from irkit.study.file import locate
+from irkit.study.tables.shapes import ZoneTable
+from irkit.study.thermograms import Thermograms, open_thermograms
+from napari_irkit.inputs import frames_part, load_log, log_part, new_document
+from napari_irkit.jobs import Jobs
+from napari_irkit.preview import Preview, Reading, fit_zones, make_preview
+
+# For each attribute that follows the document: the part of the study that it depends on, how it
+# is made from that, and what the progress bar says.
+_DERIVED: dict[str, tuple[Callable[[StudyDocument], Study | None], Callable, str]] = {
+    "frames": (frames_part, open_thermograms, "Opening the pictures"),
+    "log": (log_part, load_log, "Reading the log"),
+    "preview": (
+        lambda document: document.study().model_copy(update={"title": ""}),
+        make_preview,
+        "Correcting the wall",
+    ),
+}
+
+
+class Session(QObject):
+    """The document is the only state that counts; the rest is remade from it after each edit.
+
+    Attributes
+    ----------
+    document : StudyDocument
+    frames, log, preview
+        None until they are ready. An outdated preview stays on show while the next is made.
+    series, results
+        What the user asked to have calculated; None again after any edit.
+    selected : int or None
+        The number of the zone in hand.
+    problems : dict of str to str
+        The error that stopped each kind of work.
+    notice : str
+        The outcome of the user's last action.
+    """
+
+    opened = Signal()
+    changed = Signal()
+    followed = Signal(str, object)
+    """The name and the reading of a zone that is being dragged."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+        self.jobs.finished.connect(self._finish)
+        self._wall_wanted = False
+        self._begin(new_document(Path.cwd()))
+
+    def _begin(self, document: StudyDocument) -> None:
+        self.jobs.cancel(*_DERIVED, "task", "fit")
+        self.document = document
+        self.frames: Thermograms | None = None
+        self.log: pd.DataFrame | None = None
+        self.preview: Preview | None = None
+        self.series: ZoneSeries | None = None
+        self.results: Results | None = None
+        self.selected: int | None = None
+        self.problems: dict[str, str] = {}
+        self.notice = ""
+        self.has_file = document.path.is_file() and not document.would_overwrite
+        self._saved_text = document.text
+        self._history: list[str] = []
+        self._parts: dict[str, Study | None] = {}
+
+    def open(self, document: StudyDocument) -> None:
+        """Put the present study away, and begin on `document`."""
+        self._begin(document)
+        self._wall_wanted = False
+        self.opened.emit()
+        self.update()
+
+    def close(self) -> None:
+        """Put the present study away."""
+        self.open(new_document(self.document.path.parent))
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether there are edits to lose."""
+        return self.document.text != self._saved_text
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether there is an edit to take back."""
+        return bool(self._history)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the study names no data yet."""
+        return not (self.document.get("thermograms") or self.document.get("log"))
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether the preview is that of the study as it now stands."""
+        made = self._parts.get("preview") and "preview" not in self.jobs.running
+        return bool(made and self.preview and "preview" not in self.problems)
+
+    @property
+    def stalled(self) -> bool:
+        """Whether reading failed or was cancelled, so that trying again may help."""
+        return any(self._parts.get(name) for name in self.problems) and not (
+            self.preview and self.problems == {"preview": self.preview.problem}
+        )
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that have been read."""
+        log = self._parts.get("log")
+        logs = [locate(log, log.log.file)] if log and log.log else []
+        return [self.document.path, *(self.frames.files if self.frames else ()), *logs]
+
+    @property
+    def method(self) -> str:
+        """The study's method."""
+        return str(self.document.get("method", default="")).strip().lower()
+
+    @property
+    def warnings(self) -> list[Caveat]:
+        """The warnings of the most complete thing that has been worked out."""
+        source = self.results or (self.preview if self.up_to_date else self.frames)
+        return list(dict.fromkeys(source.warnings)) if source else []
+
+    def entries(self, name: str) -> list[dict[str, Any]]:
+        """Return the document's list of tables `name`, or its one table, with lower-case keys."""
+        found = self.document.get(name, default=[])
+        listed = found if isinstance(found, list) else [found]
+        tables = [each for each in listed if isinstance(each, dict)]
+        return [{key.lower(): value for key, value in each.items()} for each in tables]
+
+    @contextmanager
+    def editing(self) -> Iterator[StudyDocument]:
+        """Yield the document for one edit, which can be undone as a whole."""
+        before = self.document.text
+        yield self.document
+        if self.document.text != before:
+            self._history.append(before)
+            self._edited()
+        else:
+            self.update()
+
+    def set(self, *keys: Key, value: Any) -> None:
+        """Edit one value."""
+        with self.editing() as document:
+            document.set(*keys, value=value)
+
+    def undo(self) -> None:
+        """Take back the last edit."""
+        self.document.text = self._history.pop()
+        self._edited()
+
+    def select(self, number: int | None) -> None:
+        """Take a zone in hand."""
+        if number != self.selected:
+            self.selected = number
+            self.changed.emit()
+
+    def follow(self, entries: Sequence[Mapping[str, Any]], number: int) -> None:
+        """Measure a zone where the mouse has it now, leaving the document alone."""
+        if self.preview is None or self.preview.problem:
+            return
+        # What is being worked out would be outdated, and slows the drag.
+        self.jobs.cancel("preview", "fit")
+        self._parts.pop("preview", None)
+        try:
+            tables = [ZoneTable.model_validate(entry) for entry in entries]
+        except ValidationError:
+            return
+        reading: Reading = self.preview.measure(tables, number)
+        self.preview.readings[tables[number].name] = reading
+        self.followed.emit(tables[number].name, reading)
+
+    def fit_zones(self) -> None:
+        """Fit an active study's zones, once for each preview: they have no gauge."""
+        preview = self.preview
+        if not (preview and self.up_to_date and self.method == "active") or preview.fitted:
+            return
+
+        def keep(found: dict[str, ZoneResult] | str) -> None:
+            if isinstance(found, str):
+                preview.lack = found
+            else:
+                preview.readings.update(found)
+
+        preview.fitted = True
+        if preview.scene.bridges:
+            self.jobs.start("fit", "Fitting the zones", partial(fit_zones, preview.scene), keep)
+
+    def want_wall(self) -> None:
+        """Keep a preview from now on. Until then, only the frames on show are read."""
+        self._wall_wanted = True
+        self.update()
+
+    def reload(self) -> None:
+        """Read the pictures and the log again."""
+        self._parts.clear()
+        self._edited()
+
+    def run(self, label: str, work: Callable[[], Any], then: Callable[[Any], object]) -> None:
+        """Start work on the study as it stands; an edit cancels it."""
+        self.problems.pop("task", None)
+        self.jobs.start("task", label, work, then)
+        self.say("")
+
+    def with_scene(
+        self, label: str, work: Callable[[Scene], Any], then: Callable[[Any], object]
+    ) -> None:
+        """Start work on the study's scene, which is made afresh if the preview's is outdated."""
+        ready = self.preview.scene if self.preview and self.up_to_date else None
+        document = copy(self.document)
+        self.run(label, lambda: work(ready or Scene(document.study())), then)
+
+    def calculate(self) -> None:
+        """Run the study, as the command line does."""
+        document = copy(self.document)
+        self.run("Calculating", lambda: run(document.study()), partial(setattr, self, "results"))
+
+    def export(self, label: str, work: Callable[[], Any], then: Callable[[Any], object]) -> None:
+        """Start writing something, which neither edits nor other exports cancel."""
+        self.jobs.start(label, label, work, then)
+        self.say("")
+
+    def cancel(self) -> None:
+        """Stop all work."""
+        for name in _DERIVED.keys() & self.jobs.running.keys():
+            self.problems[name] = "Reading was cancelled. Press Read again to take it up."
+        self.jobs.cancel(*self.jobs.running)
+        self.say("Cancelled.")
+
+    def save(self, path: Path | None = None) -> None:
+        """Write the study. What was worked out stays good, though the paths may read otherwise."""
+        folder = self.document.path.parent
+        self.document.save(path)
+        if self.document.path.parent != folder:
+            self._history.clear()  # its paths start from the old folder
+            self._parts = {
+                name: _DERIVED[name][0](self.document) for name, old in self._parts.items() if old
+            }
+        self._saved_text, self.has_file = self.document.text, True
+        self.problems.pop("action", None)
+        self.say(f"Saved {self.document.path}")
+
+    def say(self, notice: str) -> None:
+        """Tell the user the outcome of an action."""
+        self.notice = notice
+        self.changed.emit()
+
+    def complain(self, problem: object) -> None:
+        """Tell the user why an action failed."""
+        self.problems["action"] = str(problem)
+        self.say("")
+
+    def update(self) -> None:
+        """Start remaking whatever is outdated."""
+        self._derive("frames")
+        self._derive("log")
+        if self.frames is None:
+            self.jobs.cancel("preview")
+            self.preview = None
+            self._parts.pop("preview", None)
+            self.problems.pop("preview", None)
+        elif self._wall_wanted:
+            self._derive("preview")
+        self.changed.emit()
+
+    def _edited(self) -> None:
+        self.jobs.cancel("task")
+        self.series = self.results = None
+        self.notice = ""
+        self.problems = {name: text for name, text in self.problems.items() if name in _DERIVED}
+        if self.selected is not None and self.selected >= len(self.entries("zones")):
+            self.selected = None
+        self.update()
+
+    def _derive(self, name: str) -> None:
+        """Start making the attribute `name` again, if its part of the study has changed."""
+        part_of, make, label = _DERIVED[name]
+        try:
+            part, problem = part_of(self.document) or None, ""
+        except IrkitError as error:
+            part, problem = None, str(error)
+        if part and (old := self._parts.get(name)) and old.model_dump() == part.model_dump():
+            return
+        self.jobs.cancel(name, *(["fit"] if name == "preview" else []))
+        self._parts[name] = part
+        self._note(name, problem)
+        if name != "preview":
+            setattr(self, name, None)
+        if part:
+            self.jobs.start(name, label, partial(make, part), partial(setattr, self, name))
+
+    def _finish(self, lane: str, problem: str) -> None:
+        if lane == "preview" and self.preview and not problem:
+            problem = self.preview.problem
+        self._note(lane, problem)
+        self.update()
+
+    def _note(self, lane: str, problem: str) -> None:
+        self.problems.pop(lane, None)
+        if problem:
+            self.problems[lane] = problem

@@ -1,0 +1,131 @@
+"""Emissivity, the mirror, the lens and the views: from the camera's frames to the wall."""
+
+from typing import TYPE_CHECKING
+
+from irkit.core import IrkitError
+from irkit.study.document import StudyDocument
+from napari_irkit import dialogs
+from napari_irkit.fields import Choice, Entry, Form, number_list, numbers
+from napari_irkit.steps.base import Step, sections
+from napari_irkit.steps.views import Views
+from napari_irkit.widgets import Needs, Note, button, column, heading, row
+
+if TYPE_CHECKING:
+    from napari_irkit.panel import Panel
+
+_LENS_KEYS = ("lens", "focal_px", "centre_px", "distortion")
+_LENSES = {"brown": "Ordinary", "fisheye": "Fisheye"}
+_SIDES = {None: "as the method implies", "inside": "from indoors", "outside": "from outdoors"}
+
+
+class CorrectStep(Step):
+    """Three sections: the surface, the lens and the views."""
+
+    title = "Correct"
+
+    def __init__(self, panel: "Panel") -> None:
+        super().__init__(panel)
+        session = self.session
+        self.emissivity = Entry(session, ("wall", "emissivity"))
+        self.reflected = Entry(session, ("conditions", "reflected"))
+        self.mark = button("Mark the mirror", self._mark_mirror, checkable=True)
+        self.unmark = button("Remove it", lambda: session.set("mirror", value=None))
+        self.needs, self.reading = Needs(self.mark), Note(tone="plain")
+        self._foil = Form(
+            {"Foil's emissivity": Entry(session, ("mirror", "emissivity"), empty="0.05")}
+        )
+        surface = column(
+            Form(
+                {
+                    "Wall's emissivity": self.emissivity,
+                    "Reflected [°C]": self.reflected,
+                    "Wall is seen": Choice(session, ("wall", "side"), _SIDES),
+                }
+            ),
+            Note("Plaster, paint, brick and wood have an emissivity of about 0.90 to 0.95."),
+            heading("Mirror"),
+            Note(
+                "Crumpled foil on the wall measures the reflected temperature. If there is one, "
+                "press the button and drag a box just inside its edges."
+            ),
+            row(self.mark, self.unmark),
+            self.needs,
+            self._foil,
+            self.reading,
+            None,
+        )
+        self.focal = Entry(session, ("camera", "focal_px"), numbers, "unknown")
+        self.load = button("Load from a file…", self._load_lens, "A calibration, or another study")
+        self.centre = Entry(session, ("camera", "centre_px"), numbers, "the picture's centre")
+        self.distortion = Entry(session, ("camera", "distortion"), number_list, "none")
+        lens = column(
+            Note(
+                "Skip this if straight edges look straight. Otherwise load the lens that "
+                "“irkit calibrate” measured, or type it with spaces between the numbers."
+            ),
+            row(self.load, None),
+            Form(
+                {
+                    "Lens": Choice(session, ("camera", "lens"), _LENSES),
+                    "Focal length [px]": self.focal,
+                    "Centre x y [px]": self.centre,
+                    "Distortion": self.distortion,
+                    "Band from, to [µm]": Entry(session, ("camera", "band_um"), numbers, "7.5  14"),
+                }
+            ),
+            None,
+        )
+        self.views = Views(session, self.stage)
+        self.sections = sections({"Surface": surface, "Lens": lens, "Views": self.views})
+        self.sections.currentChanged.connect(self.leave)
+        self.stage.mirror.tool_changed.connect(self._show_tool)
+        self.lay_out(self.sections)
+
+    def leave(self) -> None:
+        """Put the mirror's and the points' tools away."""
+        self.stage.mirror.layer.mode = "pan_zoom"
+        self.views.stop_clicking()
+
+    def refresh(self) -> None:
+        """Show the session's state."""
+        self.views.refresh()
+        super().refresh()
+        session = self.session
+        stored = session.frames.settings if session.frames else {}
+        marked = bool(session.entries("mirror"))
+        for field, key in ((self.emissivity, "emissivity"), (self.reflected, "temp_reflected")):
+            known = isinstance(stored.get(key), float)
+            field.setPlaceholderText(f"{stored[key]:.3g}, from the file" if known else "not given")
+        if marked:
+            self.reflected.setPlaceholderText("from the mirror")
+        self.needs.say(self.wall_lack())
+        self.mark.setText("Mark it again" if marked else "Mark the mirror")
+        self.unmark.setVisible(marked)
+        self._foil.setVisible(marked)
+        self.reading.say("")
+        if marked and session.up_to_date and session.preview:
+            reflected = session.preview.scene.calibration.temp_reflected
+            self.reading.say(f"The mirror shows {reflected}.")
+
+    def _mark_mirror(self) -> None:
+        self.stage.show(wall=True)
+        self.stage.use(
+            self.stage.mirror.layer, "add_rectangle" if self.mark.isChecked() else "select"
+        )
+
+    def _show_tool(self) -> None:
+        self.mark.setChecked(self.stage.mirror.layer.mode == "add_rectangle")
+
+    def _load_lens(self) -> None:
+        if not (path := dialogs.file(self, "Load a lens", self.panel.folder, dialogs.STUDIES)):
+            return
+        try:
+            source = StudyDocument.open(path)
+        except IrkitError as error:
+            self.session.complain(error)
+            return
+        if source.get("camera", "focal_px") is None:
+            self.session.complain(f"{path.name} holds no lens. Choose a calibration's file.")
+            return
+        with self.session.editing() as document:
+            document.update("camera", values={key: source.get("camera", key) for key in _LENS_KEYS})

@@ -1,0 +1,135 @@
+"""Opening pictures or a study, and choosing the method."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qtpy.QtWidgets import QMenu, QPushButton
+
+from irkit.study.thermograms import Thermograms
+from napari_irkit import dialogs
+from napari_irkit.fields import Choice, Entry, Form
+from napari_irkit.inputs import named_files
+from napari_irkit.samples import demo_study
+from napari_irkit.steps.base import Step
+from napari_irkit.widgets import Note, button, column, heading, row
+
+if TYPE_CHECKING:
+    from napari_irkit.panel import Panel
+
+_METHODS = {
+    "steady": (
+        "Steady: indoors, in cold weather",
+        "Needs about 10 K across the wall, the air temperatures, and the sound wall's U or a "
+        "heat-flux meter.",
+    ),
+    "outdoor": (
+        "Outdoor: the façade, at night",
+        "Needs about 10 K across the wall, the air temperatures and the wind speed.",
+    ),
+    "active": (
+        "Active: heat the room, in any season",
+        "Needs some hours of timed frames, and a log of a contact probe and a heat-flux meter.",
+    ),
+    "survey": ("Survey: find and rank bridges", "Needs only the pictures, and gives no ψ."),
+    "passive": ("Passive: U from a log alone", "Needs some days of heat flux and temperatures."),
+}
+_UNITS = {None: "as the file says", "degC": "°C", "K": "kelvin", "degF": "°F"}
+_QUANTITIES = {None: "as the file says", "apparent": "not yet", "surface": "yes"}
+
+
+class OpenStep(Step):
+    """The files, what they hold, and the method."""
+
+    title = "Open"
+    on_wall = False
+
+    def __init__(self, panel: "Panel") -> None:
+        super().__init__(panel)
+        session = self.session
+        self.pictures = button("Pictures…", self._open_pictures, "One or more camera files")
+        self.folder = button("Folder…", self._open_folder, "All the thermograms in a folder")
+        self.study = button("Study…", self._open_study, "A study that you saved earlier")
+        self.demo = QPushButton("Demo")
+        self.demo.setToolTip("A simulated survey to try the steps on")
+        self.demo.setMenu(QMenu(self.demo))
+        for kind in ("steady", "active", "outdoor"):
+            self.demo.menu().addAction(_METHODS[kind][0], partial(self._open_demo, kind))
+        self.summary, self.needs = Note(tone="plain"), Note()
+        self.method = Choice(session, ("method",), {k: v[0] for k, v in _METHODS.items()})
+        self.name = Entry(session, ("title",), str, "the report's heading")
+        self.times = button("", self._choose_times, "A text file with one time for each frame")
+        self.unit = Choice(session, ("thermograms", "unit"), _UNITS)
+        self.scale = Entry(session, ("thermograms", "scale"), empty="1")
+        self.swap = button("Use other pictures…", self._swap, "Keeps the zones and the settings")
+        self._files = column(
+            heading("If the files do not say"),
+            Form(
+                {
+                    "Frame times": self.times,
+                    "Clock offset [s]": Entry(
+                        session, ("thermograms", "clock_offset_s"), empty="0"
+                    ),
+                    "Numbers are in": self.unit,
+                    "Multiply them by": self.scale,
+                    "Emissivity applied": Choice(session, ("thermograms", "quantity"), _QUANTITIES),
+                }
+            ),
+            row(self.swap, None),
+        )
+        self.lay_out(
+            Note("Drop camera files, a folder or a study here, or choose:"),
+            row(self.pictures, self.folder, self.study, self.demo),
+            self.summary,
+            heading("The survey"),
+            Form({"Title": self.name, "Method": self.method}),
+            self.needs,
+            self._files,
+            None,
+        )
+
+    def refresh(self) -> None:
+        """Show the session's state."""
+        super().refresh()
+        session = self.session
+        self.summary.say(_describe(session.frames) if session.frames else "")
+        self.needs.say(_METHODS.get(session.method, ("", ""))[1])
+        self._files.setVisible(bool(session.document.get("thermograms")))
+        times = session.document.get("thermograms", "times")
+        self.times.setText(times[-30:] if isinstance(times, str) else "Choose a file of times…")
+
+    def _open_pictures(self) -> None:
+        if paths := dialogs.files(self, "Open thermograms", self.panel.folder):
+            self.panel.open(paths)
+
+    def _open_folder(self) -> None:
+        if path := dialogs.folder(self, "Open a folder of thermograms", self.panel.folder):
+            self.panel.open([path])
+
+    def _open_study(self) -> None:
+        if path := dialogs.file(self, "Open a study", self.panel.folder, dialogs.STUDIES):
+            self.panel.open([path])
+
+    def _open_demo(self, kind: str) -> None:
+        self.session.run("Simulating the demo", lambda: [demo_study(kind)], self.panel.open)
+
+    def _choose_times(self) -> None:
+        if path := dialogs.file(self, "Choose the frames' times", self.panel.folder):
+            self.session.set("thermograms", "times", value=self.session.document.relative(path))
+
+    def _swap(self) -> None:
+        if paths := dialogs.files(self, "Use other thermograms", self.panel.folder):
+            with self.session.editing() as document:
+                document.set("thermograms", "files", value=named_files(document, paths))
+
+
+def _describe(frames: Thermograms) -> str:
+    (rows, columns), times = frames.image_shape, frames.times
+    count = f"{len(times)} frames" if len(times) > 1 else "One picture"
+    camera = f", from a {model}" if (model := frames.settings.get("model")) else ""
+    lines = [f"{count} of {columns} × {rows} pixels{camera}."]
+    if times.dtype.kind == "M":
+        ends = dict.fromkeys(f"{time:%Y-%m-%d %H:%M}" for time in (times.min(), times.max()))
+        lines.append(f"Taken {' to '.join(ends)}.")
+    if len(times) > 1:
+        lines.append("They are combined, so all must show the same wall.")
+    return "\n".join(lines)

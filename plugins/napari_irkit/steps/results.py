@@ -1,0 +1,119 @@
+"""Running the study. An active one goes in two moves: the zones' series, then their fit."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from irkit.core import Estimate
+from irkit.inverse import ZoneSeries
+from irkit.report import plot_budget, plot_profile
+from irkit.report.active_plots import plot_contrasts, plot_fit, plot_fluxes, plot_residuals
+from irkit.report.blocks import expanded
+from irkit.study import Results, Scene
+from irkit.study.active import analyse, zone_series
+from irkit.study.pipeline import complete
+from irkit.study.results import LABELS
+from napari_irkit.plots import Plot
+from napari_irkit.steps.base import Step
+from napari_irkit.widgets import Grid, Needs, Note, button, main_button, row
+
+if TYPE_CHECKING:
+    from napari_irkit.panel import Panel
+
+_SHORT_LABELS = {"R_insulation": "R, insulation", "incidence_factor_meters": "I, by meters"}
+_FITTED = ("psi", "chi", "R", "R_insulation", "U")
+_LEFT_OUT = ("temp_surface", "psi_zone", "chi_zone")
+
+
+class ResultsStep(Step):
+    """The buttons that calculate, and a table whose rows choose the plots."""
+
+    title = "Results"
+    instead_of_plots = "The plots behind each result appear here."
+
+    def __init__(self, panel: "Panel") -> None:
+        super().__init__(panel)
+        self.series = button("Plot the series", self._make_series, "Each zone's mean over time")
+        self.fit = main_button("Fit them: find R and ψ", self._fit, "Runs the inverse method")
+        self.calculate = main_button("Calculate", self.session.calculate)
+        self.needs = Needs(self.series, self.fit, self.calculate)
+        self.table = Grid(["Where", "Quantity", "Result (k = 2)"])
+        self.table.fit_columns(1, 2)
+        self.table.itemSelectionChanged.connect(panel.show_plots)
+        self.hint = Note()
+        buttons = row(self.series, self.fit, self.calculate)
+        self.lay_out(buttons, self.needs, self.hint, self.table)
+        self._rows: list[tuple[tuple[str, ...], Estimate]] = []
+
+    def refresh(self) -> None:
+        """Show the session's state."""
+        session, active = self.session, self.session.method == "active"
+        for each in (self.series, self.fit, self.calculate):
+            each.setVisible(active != (each is self.calculate))
+        self.needs.say(self.study_lack())
+        self._rows = _rows(session.results) if session.results else []
+        cells = [(*_names(keys), expanded(estimate)) for keys, estimate in self._rows]
+        self.table.fill(cells, (self.table.selected or 0) if cells else None)
+        if session.results:
+            self.hint.say("Select a row to see its plots. Each ± is for about 95 % confidence.")
+        elif active and session.series is not None:
+            self.hint.say("Each bridge should fall behind the sound wall as the room warms.")
+        else:
+            self.hint.say(
+                "" if self.needs.text() else "Nothing is calculated yet for the study as it stands."
+            )
+
+    def plots(self) -> list[Plot]:
+        """Plot the series, or what lies behind the selected result."""
+        results, series = self.session.results, self.session.series
+        if results is None or self.table.selected is None:
+            return [] if series is None else _series_plots(series)
+        keys, estimate = self._rows[self.table.selected]
+        where, quantity = _names(keys)
+        budget: list[Plot] = [(f"What limits {quantity}", partial(plot_budget, estimate))]
+        zone = results.zones[keys[1]] if keys[0] == "zones" else None
+        if (fit := results.details.get("fit")) and keys[-1] in _FITTED:
+            return [("Fit", partial(plot_fit, fit)), ("Residuals", partial(plot_residuals, fit))]
+        if zone and zone.scan:
+            return [(f"{where}: profile", partial(plot_profile, zone)), *budget]
+        return budget if estimate.u else []
+
+    def _make_series(self) -> None:
+        self.session.results = None
+        self.session.with_scene(
+            "Averaging the zones", zone_series, partial(setattr, self.session, "series")
+        )
+
+    def _fit(self) -> None:
+        session, plotted = self.session, self.session.series
+
+        def fit(scene: Scene) -> tuple[ZoneSeries, Results]:
+            series = zone_series(scene) if plotted is None else plotted
+            return series, complete(analyse(scene, series), scene.study)
+
+        def keep(found: tuple[ZoneSeries, Results]) -> None:
+            session.series, session.results = found
+
+        session.with_scene("Fitting the wall's model", fit, keep)
+
+
+def _rows(results: Results) -> list[tuple[tuple[str, ...], Estimate]]:
+    """Return each bridge's main estimate, then the wall's, then the rest."""
+
+    def rank(keys: tuple[str, ...]) -> int:
+        if keys[0] != "zones":
+            return 1 if len(keys) < 4 else 3
+        zone = results.zones[keys[1]]
+        return 0 if keys[2] == zone.headline and zone.kind != "sound" else 2
+
+    listed = [each for each in results.estimates().items() if each[0][-1] not in _LEFT_OUT]
+    return sorted(listed, key=lambda each: rank(each[0]))
+
+
+def _names(keys: tuple[str, ...]) -> tuple[str, str]:
+    where = keys[-2] if len(keys) > 2 else "wall"
+    return where, (LABELS | _SHORT_LABELS).get(keys[-1], keys[-1])
+
+
+def _series_plots(series: ZoneSeries) -> list[Plot]:
+    bridges: list[Plot] = [("Bridges minus the sound wall", partial(plot_contrasts, series))]
+    return [*(bridges if series.contrasts else ()), ("Heat flux", partial(plot_fluxes, series))]

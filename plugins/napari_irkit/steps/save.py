@@ -1,0 +1,146 @@
+"""Saving the study, and exporting the report, the series and the layers."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
+from qtpy.QtCore import QUrl
+from qtpy.QtGui import QDesktopServices
+
+from irkit.io import write_csv, write_tiff
+from irkit.io.atomic import staged
+from irkit.study import run
+from napari_irkit import dialogs
+from napari_irkit.steps.base import Step
+from napari_irkit.widgets import Needs, Note, button, heading, main_button, row
+
+if TYPE_CHECKING:
+    from napari_irkit.panel import Panel
+
+
+class SaveStep(Step):
+    """Everything that writes a file."""
+
+    title = "Save"
+
+    def __init__(self, panel: "Panel") -> None:
+        super().__init__(panel)
+        self.save = main_button("Save the study", panel.save)
+        self.save_as = button("Save as…", partial(panel.save, elsewhere=True))
+        self.report = main_button("Export the report…", self._export_report)
+        self.browse = button("Open it", self._browse, "Shows the report in your browser")
+        self.series = button("Series as CSV…", self._export_series)
+        self.layer = button("Map as TIFF…", self._export_map, "The values of the map on show")
+        self.picture = button("Picture…", self._export_picture, "The canvas as you see it, as PNG")
+        self.state = Note(tone="plain")
+        self.needs = {
+            "study": Needs(self.save, self.save_as),
+            "report": Needs(self.report),
+            "series": Needs(self.series),
+            "layer": Needs(self.layer, self.picture),
+        }
+        self.lay_out(
+            heading("Study"),
+            Note("A small text file with your settings and zones. Open it to carry on later."),
+            row(self.save, self.save_as),
+            self.needs["study"],
+            self.state,
+            heading("Report"),
+            Note(
+                "Saves the study, then writes a folder with the report, the zones' table, the "
+                "series and every map."
+            ),
+            row(self.report, self.browse),
+            self.needs["report"],
+            heading("Single files"),
+            row(self.series, self.layer, self.picture),
+            self.needs["series"],
+            self.needs["layer"],
+            None,
+        )
+        self._written: Path | None = None
+        self.session.opened.connect(self._forget)
+
+    def refresh(self) -> None:
+        """Show the session's state."""
+        session = self.session
+        self.needs["study"].say("Open the pictures first." if session.is_empty else "")
+        self.needs["report"].say(self.study_lack())
+        has_series = session.results is not None and not session.results.series.empty
+        self.needs["series"].say("" if has_series else "For the series, calculate under Results.")
+        self.needs["layer"].say("" if self.stage.picture else "There is no picture on show.")
+        self.browse.setVisible(self._written is not None)
+        name = session.document.path.name
+        if session.has_file:
+            self.state.say(f"{name} {'has unsaved changes' if session.unsaved else 'is saved'}.")
+        else:
+            self.state.say("" if session.is_empty else "Not saved yet.")
+
+    def _forget(self) -> None:
+        self._written = None
+
+    def _export_report(self) -> None:
+        session = self.session
+        if (
+            session.unsaved or not session.has_file or session.document.would_overwrite
+        ) and not self.panel.save():
+            return
+        study = session.document.path
+        if not (folder := dialogs.folder(self, "Choose a folder for the report", study.parent)):
+            return
+        # Loose among the pictures, the tables would be taken for frames next time.
+        if any(folder.iterdir()) and not (folder / "results.json").is_file():
+            folder /= "results"
+        if (folder / "results.json").is_file() and not dialogs.ask(
+            self, f"Replace the earlier report in {folder}?", "Replace"
+        ):
+            return
+        # From the saved file, so that the report is the very one that `irkit run` writes.
+        session.export("Writing the report", lambda: run(study).save(folder), self._note_report)
+
+    def _note_report(self, report: Path) -> None:
+        self._written = report
+        self.session.say(f"Wrote {report}")
+
+    def _browse(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._written)))
+
+    def _export_series(self) -> None:
+        if self.session.results:
+            self._export(
+                "series.csv", "Tables (*.csv)", partial(write_csv, self.session.results.series)
+            )
+
+    def _export_map(self) -> None:
+        if (layer := self.stage.picture) is None:
+            return
+        if shown := layer.metadata.get("map"):
+            values = xr.DataArray(layer.data, dims=("y", "x"), attrs={"quantity": "surface"})
+            write = partial(write_tiff, array=values, units=shown.unit)
+            self._export(f"{shown.title.split(':')[0]}.tif", "TIFF (*.tif)", write)
+        else:
+            self.session.complain("These are the camera's frames. Show the wall or a map first.")
+
+    def _export_picture(self) -> None:
+        from skimage.io import imsave
+
+        pixels = self.stage.viewer.screenshot(flash=False)
+
+        def write(path: Path) -> None:
+            with staged(path) as draft:
+                imsave(draft, pixels, check_contrast=False)
+
+        self._export("picture.png", "PNG (*.png)", write)
+
+    def _export(self, name: str, kinds: str, write: Callable[[Path], object]) -> None:
+        session = self.session
+        if not (path := dialogs.new_file(self, "Export", self.panel.folder / name, kinds)):
+            return
+        if path.resolve() in {file.resolve() for file in session.inputs}:
+            session.complain(f"{path.name} is an input of this study. Choose another name.")
+        else:
+            session.export(
+                f"Writing {path.name}", partial(write, path), lambda _: session.say(f"Wrote {path}")
+            )

@@ -1,0 +1,146 @@
+"""Each view's frames and pose, which give the wall its scale."""
+
+from typing import Any
+
+from qtpy.QtWidgets import QVBoxLayout, QWidget
+
+from irkit.study.document import Key
+from napari_irkit.fields import Entry, Form, numbers
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
+from napari_irkit.steps.points import KnownPoints, frames_of
+from napari_irkit.widgets import DropDown, Note, button, column, row
+
+# For each way to give a pose: its label, and its keys with the one that marks it first.
+_POSES = {
+    "points": ("Known points: any angle", ("points_px", "points_m")),
+    "pixel": ("Pixel size: square on", ("pixel_m",)),
+    "position": ("Camera's position", ("position_m", "yaw_deg", "pitch_deg", "roll_deg")),
+}
+
+
+class Views(QWidget):
+    """Edits one view at a time."""
+
+    def __init__(self, session: Session, stage: Stage) -> None:
+        super().__init__()
+        self.session, self.stage = session, stage
+        self._number, self._pose = 0, "points"
+        self.which, self.pose = DropDown(), DropDown()
+        self.which.activated.connect(self._choose_view)
+        self.pose.activated.connect(self._choose_pose)
+        self.add = button("Add a view", self._add, "One for each place or direction filmed from")
+        self.remove = button("Remove", self._remove)
+        self.frames = self._entry("frames", str, "all")
+        self.pixel = self._entry("pixel_m", empty="such as 0.004")
+        self.position = self._entry("position_m", numbers, "x  y  distance")
+        self.points = KnownPoints(session, stage)
+        angles = {f"{each.title()} [°]": f"{each}_deg" for each in ("yaw", "pitch", "roll")}
+        turns = {label: self._entry(key, empty="0") for label, key in angles.items()}
+        self._forms = {
+            "points": self.points,
+            "pixel": column(
+                Form({"Pixel size [m]": self.pixel}),
+                Note("A length on the wall, divided by the pixels that it spans."),
+                None,
+            ),
+            "position": column(
+                Form({"Position [m]": self.position, **turns}),
+                Note("From the wall's top-left corner, y down. Needs the focal length."),
+                None,
+            ),
+        }
+        self.taken = Note()
+        self._common = Form({"Frames": self.frames, "": self.taken, "Scale from": self.pose})
+        self._none = column(
+            Note(
+                "ψ needs lengths in metres. Add a view, then click known points on the wall or "
+                "give the pixel size. If the camera moved, add a view for each direction; they "
+                "are stitched into one wall."
+            ),
+            None,
+        )
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for part in (row(self.which, self.add, self.remove), self._common, self._none):
+            layout.addWidget(part)
+        for form in self._forms.values():
+            layout.addWidget(form, 1)
+        session.opened.connect(self._forget)
+
+    def stop_clicking(self) -> None:
+        """Put the tool for points away."""
+        self.points.stop()
+
+    def refresh(self) -> None:
+        """Show the chosen view."""
+        views = self.session.entries("views")
+        self._number = max(min(self._number, len(views) - 1), 0)
+        view = views[self._number] if views else {}
+        given = (pose for pose, (_, keys) in _POSES.items() if keys[0] in view)
+        self._pose = next(given, self._pose)
+        if views:
+            names = [str(each.get("name") or f"view {n}") for n, each in enumerate(views, 1)]
+            self.which.offer(list(zip(names, range(len(names)), strict=True)), self._number)
+        self.pose.offer([(label, pose) for pose, (label, _) in _POSES.items()], self._pose)
+        for part in (self.which, self.remove, self._common):
+            part.setVisible(bool(views))
+        self._none.setVisible(not views)
+        frames = self.session.frames
+        count = len(frames.times) if frames else 0
+        self.taken.setText(_listing(frames_of(view, count)))
+        for line in (self.frames, self.taken):
+            self._common.show_row(line, "frames" in view or count > 1)
+        for pose, form in self._forms.items():
+            form.setVisible(bool(views) and pose == self._pose)
+        self.points.refresh(self._number if views and self._pose == "points" else None)
+
+    def _entry(self, key: str, *options: Any, **named: Any) -> Entry:
+        def keys() -> tuple[Key, ...]:
+            return "views", self._number, key
+
+        return Entry(self.session, keys, *options, **named)
+
+    def _forget(self) -> None:
+        self._number, self._pose = 0, "points"
+
+    def _choose_view(self, number: int) -> None:
+        self._number = number
+        self.session.changed.emit()
+
+    def _choose_pose(self) -> None:
+        self._pose = self.pose.currentData()
+        others = [key for pose, (_, keys) in _POSES.items() if pose != self._pose for key in keys]
+        with self.session.editing() as document:
+            document.update("views", self._number, values=dict.fromkeys(others))
+
+    def _add(self) -> None:
+        views = self.session.entries("views")
+        names = {view.get("name") for view in views}
+        name = next(n for i in range(1, len(views) + 2) if (n := f"view {i}") not in names)
+        self._number = len(views)
+        with self.session.editing() as document:
+            document.append("views", {"name": name})
+            self._deal_frames(views)
+
+    def _remove(self) -> None:
+        views = self.session.entries("views")
+        self.points.forget()
+        with self.session.editing() as document:
+            document.set("views", self._number, value=None)
+            self._deal_frames(views)
+
+    def _deal_frames(self, before: list[dict[str, Any]]) -> None:
+        """Let the views take the frames in turn, unless the user has shared them out otherwise."""
+        if [view.get("frames") for view in before] == _in_turn(len(before)):
+            for number, frames in enumerate(_in_turn(len(self.session.entries("views")))):
+                self.session.document.set("views", number, "frames", value=frames)
+
+
+def _listing(frames: range) -> str:
+    some = [*frames[:3], "…", frames[-1]] if len(frames) > 4 else frames
+    return f"That is {', '.join(map(str, some)) or 'none'}. Type first:stop:step."
+
+
+def _in_turn(count: int) -> list[str | None]:
+    return [f"{number}::{count}" if count > 1 else None for number in range(count)]

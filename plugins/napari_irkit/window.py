@@ -1,0 +1,65 @@
+"""What the panel needs to hear of napari's window: drops on it, and its closing."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qtpy.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from qtpy.QtWidgets import QWidget
+
+from napari_irkit.inputs import is_ours
+
+_DROP_PAUSE_MS = 100
+
+
+class WindowWatch(QObject):
+    """Gathers the files of one drop, and lets the window close only if `may_close` agrees.
+
+    While `panel` is on show, thermograms skip napari's question of which reader to use.
+    """
+
+    dropped = Signal(list)
+
+    def __init__(self, panel: QWidget, may_close: Callable[[QEvent], bool]) -> None:
+        super().__init__(panel)
+        self._panel, self._may_close = panel, may_close
+        self._window: QWidget | None = None
+        self._paths: list[str] = []
+        self._pause = QTimer(self, singleShot=True, interval=_DROP_PAUSE_MS)
+        self._pause.timeout.connect(self._announce)
+
+    def watch(self, window: QWidget) -> None:
+        """Listen to `window` and to those of its parts that take drops."""
+        self._window = window
+        for part in (window, *window.findChildren(QWidget)):
+            if part is window or part.acceptDrops():
+                part.installEventFilter(self)
+
+    def gather(self, paths: list[str]) -> None:
+        """Note `paths`, and wait for others of the same drop, which napari reads one by one."""
+        self._paths += paths
+        self._pause.stop()
+        # napari handles events between two files, so the pause must only begin then.
+        QTimer.singleShot(0, self._pause.start)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Tell whether the event has been dealt with."""
+        if event.type() in (QEvent.Type.DragEnter, QEvent.Type.Drop):
+            return self._panel.isVisible() and self._take(event)
+        if event.type() == QEvent.Type.Close and watched is self._window:
+            event.setAccepted(self._may_close(event))
+            return not event.isAccepted()
+        return False
+
+    def _take(self, drop: Any) -> bool:
+        paths = [url.toLocalFile() for url in drop.mimeData().urls() if url.isLocalFile()]
+        if drop.modifiers() & Qt.KeyboardModifier.AltModifier or not is_ours(paths):
+            return False  # with Alt, napari offers its choice of readers
+        drop.acceptProposedAction()
+        if drop.type() == QEvent.Type.Drop:
+            self.gather(paths)
+        return True
+
+    def _announce(self) -> None:
+        paths, self._paths = list(dict.fromkeys(self._paths)), []
+        if paths:
+            self.dropped.emit(paths)

@@ -1,0 +1,73 @@
+"""The library speaks of a study file's tables and keys; the panel, of its steps and fields."""
+
+import re
+
+ROLE_LABELS = {
+    "air_in": "Indoor air",
+    "air_out": "Outdoor air",
+    "surface_in": "Inner surface",
+    "surface_out": "Outer surface",
+    "flux_in": "Inner heat flux",
+    "flux_out": "Outer heat flux",
+    "mirror": "Mirror's probe",
+    "reflected": "Reflected",
+    "wind": "Wind",
+    "humidity_in": "Indoor humidity",
+    "rain": "Rain",
+}
+_ADVICE = {
+    r"Name the column there, or give .*? in \[conditions\]\.": "Choose a column or type a value.",
+    r"Give U in \[wall\], or log a flux\.": "Give its U, or a heat flux, under Sensors.",
+    r"Add a \[\[views\]\] table.*?\.(?=$| )": "Give the scale under Correct > Views.",
+    r"Mark a \[mirror\], or give reflected in \[conditions\]\.": (
+        "Mark a mirror, or give the reflected temperature, under Correct."
+    ),
+    r"Give it in \[wall\]\.": "Give it under Correct.",
+    r"`irkit detect` proposes zones\.": "Draw one, or press Detect.",
+    r'a zone with kind = "sound"': "a zone of sound wall",
+    r"Check (rect|polygon|line)_(m|px) = .*; y runs down\.": "Move it onto the picture.",
+    r"give one pose: position_m.*": "give its pixel size, four known points, or the position.",
+    r"the \w+ method needs a \[thermograms\] table\. Add one": "open the pictures first",
+    r"the \w+ method needs a \[log\] table\. Add one": "choose the logger file under Sensors",
+    r"\[\[zones\]\] (?=['\"])": "Zone ",
+    r"\[\[views\]\] (?=['\"]|number)": "Correct > Views, view ",
+}
+_WORDS = {
+    **{role: f"“{label}”" for role, label in ROLE_LABELS.items() if "_" in role},
+    "[thermograms]": "Open",
+    "[camera]": "Correct > Lens",
+    "[[views]]": "Correct > Views",
+    "[mirror]": "Mirror",
+    "[[zones]]": "Zones",
+    "[log]": "Sensors",
+    "[conditions]": "Sensors",
+    "[wall]": "Wall",
+    **dict.fromkeys(("[steady]", "[outdoor]", "[active]", "[passive]"), "Sensors > Method"),
+    "[h]": "Sensors > h",
+    "clock_offset_s": "“Clock offset”",
+    "focal_px": "the focal length",
+    "pixel_m": "the pixel size",
+    "points_m": "the wall points",
+    "points_px": "the clicked points",
+    "position_m": "the position",
+    "length_m": "“Length”",
+    "heating_start": "“Heating began”",
+}
+# Quoted names and parts of paths are the user's, and stay as they are.
+_WORD = re.compile(
+    rf"(?<!\w)'[^']*'|(?<![\w/\\\[])({'|'.join(map(re.escape, _WORDS))})(?![\w/\\\]]|\.\w)"
+)
+
+
+def plain(message: str) -> str:
+    """Return one of the library's messages in the panel's terms.
+
+    >>> plain("a/study.toml: [log]: the air as reference needs air_in. Name the column there, "
+    ...       "or give air_in in [conditions].")
+    'Sensors: the air as reference needs “Indoor air”. Choose a column or type a value.'
+    """
+    message = re.sub(r"^.*?\.toml: (?!(is|has|there|cannot) )", "", message)
+    for pattern, advice in _ADVICE.items():
+        message = re.sub(pattern, advice, message)
+    message = _WORD.sub(lambda word: _WORDS.get(word[1], word[0]), message)
+    return message[:1].upper() + message[1:] if re.match("[a-z]+ ", message) else message
