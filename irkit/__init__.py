@@ -35,6 +35,7 @@ _HOMES = {
     "simulate": (),
     "study": ("run",),
     "report": (),
+    "batch": (),
 }
 
 

@@ -35,3 +35,9 @@ def cli(capsys):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return invoke
+
+
+@pytest.fixture
+def quick_report(monkeypatch):
+    """Save results without drawing their figures, which takes seconds."""
+    monkeypatch.setattr("irkit.report.folder.report_html", lambda results: "")

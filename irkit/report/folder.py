@@ -20,17 +20,21 @@ def save_results(results: Results, folder: Path) -> Path:
     """Write all outputs to `folder`, whole or not at all, and return the report's path."""
     if folder.exists() and not folder.is_dir():
         raise FileError(f"{folder}: is a file, and the results need a folder. Choose another name.")
-    maps = [f"maps/{name}.tif" for name in (*results.maps, *results.stacks)]
-    names, stale = [*maps, *_FILES], _earlier_maps(folder)
+    names, stale = saved_names(results), _earlier_maps(folder)
     inputs = {file.resolve() for file in results.files}
     for name in (*names, *stale):
         if (folder / name).resolve() in inputs:
             raise FileError(f"{folder / name}: is an input of this study. Save to another folder.")
     with staged_inside(folder, names) if folder.exists() else staged(folder) as draft:
         _write(results, draft)
-    for name in set(stale) - set(maps):
+    for name in set(stale) - set(names):
         (folder / name).unlink(missing_ok=True)
     return folder / "report.html"
+
+
+def saved_names(results: Results) -> list[str]:
+    """Return the paths, within their folder, of the files that `results` are saved as."""
+    return [*(f"maps/{name}.tif" for name in (*results.maps, *results.stacks)), *_FILES]
 
 
 def zones_table(results: Results) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
+from numpy.typing import NDArray
 
 from irkit.geometry import Region
 from irkit.report.axes import GREY, axes_or_new, literal, with_unit
@@ -14,7 +15,7 @@ from irkit.study import Map, Results
 # Temperatures look as they do in a camera; in every other map, bright means more loss or risk.
 _COLOUR_MAPS = {"temperature": "inferno", "upscaled": "inferno"}
 _FALLING_WITH_LOSS = ("f_Rsi", "dew_point_margin", "R", "R_insulation")
-_ZONE_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#4cc9f0", "mirror": "#c9ced6"}
+ZONE_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#4cc9f0", "mirror": "#c9ced6"}
 _MOULD_LIMITS = (80, 100)
 
 
@@ -23,13 +24,19 @@ def colour_map(name: str) -> str:
     return _COLOUR_MAPS.get(name, "viridis_r" if name in _FALLING_WITH_LOSS else "viridis")
 
 
+def colour_limits(values: NDArray) -> tuple[float, float]:
+    """Return the ends of a colour scale that a few dead pixels or a lamp do not take over."""
+    known = values[np.isfinite(values)]
+    low, high = np.quantile(known, [0.002, 0.998]) if known.size else (0, 1)
+    return float(low), float(high)
+
+
 def plot_map(
     results: Results, name: str = "temperature", ax: Axes | None = None, *, zones: bool = False
 ) -> Axes:
     """Draw one of ``results.maps`` with a colour bar, and with `zones` their outlines and names."""
     ax, shown = axes_or_new(ax), results.maps[name]
-    known = shown.values[np.isfinite(shown.values)]
-    low, high = np.quantile(known, [0.002, 0.998]) if known.size else (0, 1)
+    low, high = colour_limits(shown.values)
     image = ax.imshow(shown.values, colour_map(name), vmin=low, vmax=high, extent=shown.grid.extent)
     bar = ax.inset_axes((1.025, 0, 0.03, 1))
     ax.figure.colorbar(image, cax=bar, label=with_unit(shown.title, shown.unit))
@@ -65,7 +72,7 @@ def maps_section(results: Results) -> Section:
 
 
 def _outline(ax: Axes, region: Region, label: str, kind: str) -> None:
-    colour = _ZONE_COLOURS[kind]
+    colour = ZONE_COLOURS[kind]
     ax.add_patch(Polygon(region.vertices, fill=False, edgecolor=colour, linewidth=1.6))
     ax.annotate(
         literal(label if len(label) <= 28 else label[:27] + "…"),

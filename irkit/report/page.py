@@ -2,6 +2,7 @@
 
 import base64
 import io
+import threading
 import warnings
 from datetime import date
 from importlib import import_module
@@ -24,6 +25,7 @@ from irkit.study import Results
 from irkit.study.results import LABELS
 
 _DOTS_PER_INCH = 130
+_DRAWING = threading.Lock()  # Matplotlib's style is global
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.spines.top": False,
@@ -93,7 +95,7 @@ def render_page(template: str, **content: object) -> str:
 
 
 def _png(plot: Plot) -> bytes:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # A name in a script that the font lacks is still whole in the page's text.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(plot.size, layout="constrained")

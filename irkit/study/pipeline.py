@@ -1,13 +1,12 @@
 """Running a study by its method."""
 
-import hashlib
 import os
 import warnings
 from importlib import import_module
-from pathlib import Path
 
 from irkit.core import DataError, IrkitWarning
 from irkit.study.file import load_study
+from irkit.study.inputs import relative_name, sha256
 from irkit.study.results import Results
 from irkit.study.schema import Study
 
@@ -45,22 +44,7 @@ def complete(results: Results, study: Study) -> Results:
     results.warnings = list(dict.fromkeys([*results.warnings, *carried]))
     own = [study.path] if study.path.is_file() else []
     results.files = list(dict.fromkeys([*own, *results.files]))
-    results.inputs = {_name(file, study): _sha256(file) for file in results.files}
+    results.inputs = {
+        relative_name(file, study.path.parent): sha256(file) for file in results.files
+    }
     return results
-
-
-def _name(file: Path, study: Study) -> str:
-    try:
-        return Path(os.path.relpath(file, study.path.parent)).as_posix()
-    except ValueError:  # on another drive
-        return file.as_posix()
-
-
-def _sha256(path: Path) -> str:
-    digest = hashlib.sha256()
-    for file in sorted(path.rglob("*")) if path.is_dir() else [path]:  # Zarr is a folder
-        if file.is_file():
-            with file.open("rb") as stream:
-                while block := stream.read(1 << 20):
-                    digest.update(block)
-    return digest.hexdigest()

@@ -1,6 +1,5 @@
 """A study's frames, with their times and what is known of their radiometry."""
 
-import glob
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +13,7 @@ from irkit.core import Caveat, report_progress
 from irkit.core.progress import dask_progress
 from irkit.io import read, read_times
 from irkit.radiometry import BandCurve, Curve, FourthPowerCurve, curve_from_dict
-from irkit.study.file import locate
+from irkit.study.inputs import side_files, thermogram_sources
 from irkit.study.schema import Study
 
 _PIECE_PIXELS = 4_000_000
@@ -114,18 +113,13 @@ def open_thermograms(study: Study) -> Thermograms:
     table = study.thermograms
     if table is None:
         raise study.error("[thermograms]", "is missing. Add it, with the files.")
-    written = [table.files] if isinstance(table.files, str) else table.files
-    sources = [_source(study, each) for each in written]
+    sources = thermogram_sources(study)
     options = table.model_dump(exclude={"files", "dayfirst", "clock_offset_s"}, exclude_none=True)
-    side_files = {
-        key: locate(study, options[key])
-        for key in ("times", "blackbody")
-        if isinstance(options.get(key), str)
-    }
-    options |= side_files | {"band_um": study.camera.band_um, "time_shift_s": table.clock_offset_s}
-    if "times" in side_files:
+    beside = {key: file for key, file in side_files(study).items() if key != "log"}
+    options |= beside | {"band_um": study.camera.band_um, "time_shift_s": table.clock_offset_s}
+    if "times" in beside:
         dayfirst = study.log.dayfirst if study.log and table.dayfirst is None else table.dayfirst
-        options["times"] = read_times(side_files["times"], dayfirst=dayfirst)
+        options["times"] = read_times(beside["times"], dayfirst=dayfirst)
     stack = read(sources, **options)
     settings = dict(stack.attrs)
     if "emissivity" in settings and _corrects(study):
@@ -141,17 +135,9 @@ def open_thermograms(study: Study) -> Thermograms:
         corrected=stack.attrs["quantity"] == "surface" and stack.attrs.get("emissivity") != 1,
         curve=_curve(study, settings),
         settings=settings,
-        files=(*map(Path, settings["files"]), *side_files.values()),
+        files=(*map(Path, settings["files"]), *beside.values()),
         warnings=tuple(Caveat(**each) for each in settings.get("warnings", ())),
     )
-
-
-def _source(study: Study, written: str) -> str:
-    """Return a path or a pattern; the study's own folder is never part of a pattern."""
-    path = locate(study, written)
-    if path.exists() or not glob.has_magic(written) or not path.is_relative_to(study.path.parent):
-        return str(path)
-    return str(Path(glob.escape(str(study.path.parent))) / path.relative_to(study.path.parent))
 
 
 def _corrects(study: Study) -> bool:

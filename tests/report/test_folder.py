@@ -42,11 +42,6 @@ def saved(results, tmp_path_factory):
     return results.save(tmp_path_factory.mktemp("saved") / "new" / "results").parent
 
 
-@pytest.fixture
-def quick_report(monkeypatch):
-    monkeypatch.setattr(folder, "report_html", lambda results: "")
-
-
 def test_results_json_holds_the_estimates_and_inputs(results, saved):
     stored = json.loads((saved / "results.json").read_text())
     zone = stored["zones"][NAME]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from irkit.cli.cluster import Scheduler, connected
 from irkit.cli.console import print_table, print_warnings, progress_bars
 
 
@@ -16,11 +17,12 @@ def run(
             "--output", "-o", help="The folder to write [default: results, by the study]."
         ),
     ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run a study: results, report, tables and maps."""
     import irkit
 
-    with progress_bars():
+    with connected(scheduler), progress_bars():
         results = irkit.run(study)
         report = results.save(output or (study if study.is_dir() else study.parent) / "results")
     if not (summary := results.summary()).empty:
