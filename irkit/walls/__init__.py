@@ -1,15 +1,50 @@
 """A wall's own U and R: calculated, averaged, dynamic, thermometric and infrared."""
 
+from irkit.walls.averaging import average, hot_box, hot_box_size, night_average, storage
+from irkit.walls.comparison import METHODS, Comparison, compare
+from irkit.walls.conditions import check_conditions
+from irkit.walls.formulas import albatici, dall_o, fokaides, madding, surface_ratio, tanner, tejedor
+from irkit.walls.greybox import fitted_factors, layered, lumped
+from irkit.walls.intake import make_record
 from irkit.walls.layers import Layer, StorageFactors, agreement, calculated, storage_factors
-from irkit.walls.result import Check, Fit, WallResult
+from irkit.walls.record import Record
+from irkit.walls.regression import anderlind, arx, dynamic
+from irkit.walls.result import Check, Fit, MethodResult
+from irkit.walls.surfaces import infrared, thermometric
 
 __all__ = [
+    "METHODS",
     "Check",
+    "Comparison",
     "Fit",
     "Layer",
+    "MethodResult",
+    "Record",
     "StorageFactors",
-    "WallResult",
     "agreement",
+    "albatici",
+    "anderlind",
+    "arx",
+    "average",
     "calculated",
+    "check_conditions",
+    "compare",
+    "dall_o",
+    "dynamic",
+    "fitted_factors",
+    "fokaides",
+    "hot_box",
+    "hot_box_size",
+    "infrared",
+    "layered",
+    "lumped",
+    "madding",
+    "make_record",
+    "night_average",
+    "storage",
     "storage_factors",
+    "surface_ratio",
+    "tanner",
+    "tejedor",
+    "thermometric",
 ]

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from irkit.core import DataError, Estimate, propagate
 from irkit.surface.checks import positive, within
 from irkit.surface.correlations import HeatFlow
-from irkit.walls.result import R_UNIT, U_UNIT, Check, WallResult, standard_resistances
+from irkit.walls.result import R_UNIT, U_UNIT, Array, Check, MethodResult, standard_resistances
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,8 @@ class StorageFactors:
         Where they come from, such as ``"the given layers"``.
     error : float
         Their relative standard uncertainty. [-]
+    fitted : bool
+        Whether they come from a fit, which knows little of the mass far from its flux meter.
     """
 
     inner: float
@@ -105,6 +107,7 @@ class StorageFactors:
     capacity: float
     source: str
     error: float = 0.2
+    fitted: bool = False
 
     @classmethod
     def of_slabs(
@@ -118,6 +121,12 @@ class StorageFactors:
         inner = capacity @ (outside + share**2 / 3 - inside * outside)
         outer = capacity @ (share * (1 / 6 + (inside + outside) / 3) + inside * outside)
         return cls(float(inner), float(outer), float(capacity.sum()), source)
+
+    def at_face(self, flux: str) -> Array:
+        """Return the extra heat through a meter for 1 K more inside, and outside. [J/(m² K)]"""
+        if flux == "flux_in":
+            return np.array([self.inner, self.outer])
+        return -np.array([self.outer, self.capacity - self.inner - 2 * self.outer])
 
 
 def storage_factors(
@@ -146,7 +155,7 @@ def storage_factors(
     return StorageFactors.of_slabs(resistances, capacities, "the given layers")
 
 
-def calculated(layers: Sequence[Layer], *, heat_flow: HeatFlow = "horizontal") -> WallResult:
+def calculated(layers: Sequence[Layer], *, heat_flow: HeatFlow = "horizontal") -> MethodResult:
     """U and R of a layered wall by ISO 6946 (Eqs 1–5).
 
     Where conductivities have ranges, U is the mean of its two extremes (Eq 2), and each range is
@@ -168,7 +177,7 @@ def calculated(layers: Sequence[Layer], *, heat_flow: HeatFlow = "horizontal") -
         budget[f"conductivity of layer {number}"] = -error * layer.resistance
         budget[f"thickness of layer {number}"] = layer.thickness_error * layer.resistance
     R = Estimate(float(2 / (lowest + highest) - surfaces), R_UNIT, budget)
-    return WallResult(
+    return MethodResult(
         "calculated",
         propagate(lambda r: 1 / (r + surfaces), R, unit=U_UNIT),
         R,

@@ -11,10 +11,11 @@ from irkit.core import Caveat, DataError, Estimate, propagate
 from irkit.surface import surface_resistance
 from irkit.surface.correlations import HeatFlow, Side
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 HOUR = 3600.0
 DAY = 86400.0
+ABOUT_A_DAY = 0.97 * DAY  # a day's log, less a row or two
 R_UNIT = "m2 K/W"
 U_UNIT = "W/(m2 K)"
 SIDES: tuple[Side, Side] = ("inside", "outside")
@@ -40,6 +41,8 @@ class Check:
     @classmethod
     def within(cls, name: str, what: str, share: float, limit: float) -> "Check":
         """Test that a relative deviation is at most `limit`; `what` has ``{}`` for its size."""
+        if math.isnan(share):
+            return cls(name, False, what.format("an unknown share"))
         size = f"{100 * abs(share):.1f} %" if abs(share) < 10 else "over 1000 %"
         passed = bool(abs(share) <= limit)
         return cls(name, passed, f"{what.format(size)} (limit {100 * limit:g} %)")
@@ -69,7 +72,7 @@ class Fit:
 
 
 @dataclass(frozen=True, eq=False)
-class WallResult:
+class MethodResult:
     """One method's answer for a wall.
 
     Attributes

@@ -1,0 +1,173 @@
+"""The passive method: the wall's own U from a log, by every method that it allows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from irkit import walls
+from irkit.core import Caveat, DataError, Estimate
+from irkit.study.results import Results, WallResult
+from irkit.study.schema import Study
+from irkit.study.sensors import Sensors
+from irkit.walls.record import CHANNELS
+from irkit.walls.surfaces import USUAL_EMISSIVITY, USUAL_HEIGHT
+
+_CHANNEL_OF = {
+    **{role: f"temp_{role}" for role in ("air_in", "air_out", "surface_in", "surface_out")},
+    "reflected": "temp_reflected",
+    **{role: role for role in ("flux_in", "flux_out", "wind", "rain")},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class LoggedWall:
+    """A study's log as a record, and what each method makes of it.
+
+    Attributes
+    ----------
+    record : irkit.walls.Record
+    origin : pandas.Timestamp or pandas.Timedelta
+        The record's time zero on the logger's clock.
+    comparison : irkit.walls.Comparison
+    """
+
+    record: walls.Record
+    origin: Any
+    comparison: walls.Comparison
+
+    def clock(self, seconds: np.ndarray) -> pd.Index:
+        """Return times of the record on the logger's clock."""
+        return (self.origin + pd.to_timedelta(seconds, unit="s").round("ms")).rename("time")
+
+
+def run(study: Study) -> Results:
+    """Run a passive study."""
+    sensors = Sensors(study)
+    record, origin = read_record(sensors)
+    logged = LoggedWall(record, origin, compare_methods(study, record))
+    results = Results(study.title or study.path.stem, study.method)
+    results.files = [*filter(None, [sensors.file])]
+    # The record says what was done about a clock that goes back.
+    read = [caveat for caveat in sensors.warnings if caveat.code != "time_goes_back"]
+    results.warnings = [*read, *logged.comparison.warnings]
+    results.wall = wall_result(logged.comparison.recommended, logged.comparison.results)
+    results.details |= {"logged_wall": logged, "wall_methods": logged.comparison.results}
+    results.series = _series(logged)
+    for role, channel in _CHANNEL_OF.items():
+        if channel in record and role != "rain":
+            readings = record[channel][np.isfinite(record[channel])]
+            results.conditions[f"Mean {CHANNELS[channel]}"] = sensors.estimate(role, readings)
+    return results
+
+
+def read_record(sensors: Sensors) -> tuple[walls.Record, Any]:
+    """Return the part of a study's log that ``[passive]`` chooses, and the time of its start."""
+    study, options = sensors.study, sensors.study.passive
+    columns = {name: sensors.series(role) for role, name in _CHANNEL_OF.items() if role in sensors}
+    if not columns:
+        raise study.error("[log]", "name the columns of the flux and a temperature on each side.")
+    times = next(iter(columns.values())).index
+    rows = _chosen_rows(study, times)
+    try:
+        record = walls.make_record(
+            times[rows],
+            uncertainty=study.instruments,
+            heat_flow=study.wall.heat_flow,
+            start_hour=None,
+            **{name: values.to_numpy()[rows] for name, values in columns.items()},
+        )
+    except DataError as error:
+        raise study.error("[log]", error) from None
+    try:
+        record = record.filtered(
+            min_difference=options.min_difference,
+            max_wind=options.max_wind_m_s,
+            hours_after_rain=options.hours_after_rain,
+        )
+    except DataError as error:
+        raise study.error("[passive]", error) from None
+    return record, times[rows].min()
+
+
+def compare_methods(study: Study, record: walls.Record) -> walls.Comparison:
+    """Run every method on `record`, with the study's settings."""
+    options, wall = study.passive, study.wall
+    windowed = options.start is not None and options.end is not None
+    layers = wall_layers(study)
+    try:
+        return walls.compare(
+            record,
+            layers=layers,
+            posterior=options.posterior,
+            whole_days=not windowed if options.whole_days is None else options.whole_days,
+            night=options.night,
+            hot_box_m=options.hot_box_m,
+            h=study.h.value if study.h and study.side == "inside" else None,
+            emissivity=wall.emissivity or USUAL_EMISSIVITY,
+            height_m=wall_height(study),
+            prefer=wall.U_method,
+        )
+    except DataError as error:
+        raise study.error("[wall] U_method" if wall.U_method else "[log]", error) from None
+
+
+def wall_layers(study: Study) -> list[walls.Layer]:
+    """Return the layers of ``[[wall.layers]]``."""
+    layers = []
+    for number, table in enumerate(study.wall.layers, 1):
+        given = table.model_dump(exclude={"thickness_m", "conductivity"})
+        key = "conductivity_range" if isinstance(table.conductivity, tuple) else "conductivity"
+        given[key] = table.conductivity
+        try:
+            layers.append(walls.Layer(table.thickness_m, **given))
+        except DataError as error:
+            raise study.error(f"[[wall.layers]] number {number}", error) from None
+    return layers
+
+
+def wall_height(study: Study) -> float:
+    """Return the height for natural convection, which hardly depends on it. [m]"""
+    return study.wall.size_m[1] if study.wall.size_m else USUAL_HEIGHT
+
+
+def wall_result(
+    chosen: walls.MethodResult, results: Mapping[str, walls.MethodResult], *caveats: Caveat
+) -> WallResult:
+    """Return a study's wall from the `chosen` method, with `caveats`, and all `results`."""
+    estimates = {name: each.with_warnings(*caveats) for name, each in estimates_of(chosen).items()}
+    return WallResult(estimates, {name: estimates_of(each) for name, each in results.items()})
+
+
+def estimates_of(result: walls.MethodResult) -> dict[str, Estimate]:
+    """Return a method's R, if it has one, and U."""
+    return {"U": result.U} if result.R is None else {"R": result.R, "U": result.U}
+
+
+def _chosen_rows(study: Study, times: pd.Index) -> np.ndarray:
+    start, end = study.passive.start, study.passive.end
+    if start is None and end is None:
+        return np.ones(len(times), bool)
+    if not isinstance(times, pd.DatetimeIndex):
+        raise study.error("[passive]", "the log has no dates, so start and end cannot be used.")
+    # To the second, as people read and type them.
+    rows = (times >= (start or times.min())) & (times.floor("s") <= (end or times.max()))
+    if rows.sum() < 2:
+        raise study.error(
+            "[passive]",
+            f"the log runs from {times.min()} to {times.max()}; start and end leave none of it.",
+        )
+    return rows
+
+
+def _series(logged: LoggedWall) -> pd.DataFrame:
+    record, results = logged.record, logged.comparison.results
+    columns = dict(record.channels)
+    curves = {f"U_{name}": each.running for name, each in results.items() if each.running}
+    if fit := logged.comparison.recommended.fit:
+        curves |= {f"{name}_fitted": (fit.time, flux) for name, flux in fit.modelled.items()}
+    for name, (times, values) in curves.items():
+        columns[name] = np.interp(record.time, times, values, left=np.nan, right=np.nan)
+    return pd.DataFrame(columns, logged.clock(record.time))

@@ -1,0 +1,286 @@
+"""Every method that a record allows, side by side, and the one to trust."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+from irkit.core import Caveat, DataError, Estimate, report_progress
+from irkit.surface.checks import one_of
+from irkit.walls import averaging, greybox, regression, surfaces
+from irkit.walls.clock import span_text
+from irkit.walls.conditions import check_conditions
+from irkit.walls.layers import Layer, StorageFactors, agreement, calculated, storage_factors
+from irkit.walls.record import Record
+from irkit.walls.result import ABOUT_A_DAY, Check, MethodResult
+
+METHODS = {
+    "calculated": "Calculated (ISO 6946)",
+    "average": "Average (ISO 9869-1)",
+    "night": "Average by night",
+    "storage": "Storage correction",
+    "storage_tapered": "Storage, tapered",
+    "hot_box": "Simple hot box",
+    "dynamic": "Dynamic (Annex B)",
+    "anderlind": "Anderlind",
+    "arx": "ARX",
+    "one_mass": "One mass",
+    "two_mass": "Two masses",
+    "one_mass_posterior": "One mass, posterior",
+    "two_mass_posterior": "Two masses, posterior",
+    "layered": "Layered fit",
+    "thermometric": "Thermometric, sums",
+    "thermometric_mean": "Thermometric, mean",
+    "madding": "Madding",
+    "fokaides": "Fokaides",
+    "tejedor": "Tejedor",
+    "albatici": "Albatici",
+    "dall_o": "Dall'O'",
+    "tanner": "Tanner",
+}
+"""Each method's name, and its title for people."""
+
+# Annex B is the more flexible on real walls, and the layered fit the steadier in noise.
+_CLEARLY_BETTER = 0.6
+_MEANINGLESS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The outcome of :func:`compare`; ``comparison["average"]`` is one method's result.
+
+    Attributes
+    ----------
+    results : mapping of str to MethodResult
+    skipped : mapping of str to str
+        Why each other method gives nothing.
+    recommended : MethodResult
+        Its uncertainty includes the choice between two fits, where there was one.
+    reason : str
+    agreement : Check or None
+        Of the recommended U with the calculated one.
+    warnings : tuple of Caveat
+    """
+
+    results: Mapping[str, MethodResult]
+    skipped: Mapping[str, str]
+    recommended: MethodResult
+    reason: str
+    agreement: Check | None = None
+    warnings: tuple[Caveat, ...] = ()
+
+    def __getitem__(self, method: str) -> MethodResult:
+        one_of("The method", method, [*self.results, *self.skipped])
+        if method in self.skipped:
+            raise DataError(f"The {method} method gives no result. {self.skipped[method]}")
+        return self.results[method]
+
+
+def compare(
+    record: Record,
+    *,
+    layers: Sequence[Layer] = (),
+    posterior: bool = False,
+    whole_days: bool = True,
+    night: tuple[float, float] | None = None,
+    hot_box_m: float | None = None,
+    h: float | None = None,
+    emissivity: float = surfaces.USUAL_EMISSIVITY,
+    height_m: float = surfaces.USUAL_HEIGHT,
+    prefer: str | None = None,
+) -> Comparison:
+    """Run every method that the record allows, and recommend one.
+
+    Parameters
+    ----------
+    record : Record
+    layers : sequence of Layer
+        For the calculated U, and with their heat capacities for the storage correction, whose
+        factors otherwise come from the layered fit.
+    posterior : bool
+        Also sample the posteriors of one and two masses, which takes some seconds.
+    whole_days : bool
+        As for :func:`average`.
+    night : (float, float), optional
+        The hours of sunset and sunrise, which declare the wall light. If `layers` make it so,
+        they are 18 and 6 by default.
+    hot_box_m : float, optional
+        The side of the simple hot box, if one was used. [m]
+    h : float, optional
+        As for :func:`thermometric`.
+    emissivity, height_m : float
+        As for :func:`infrared`.
+    prefer : str, optional
+        The method to recommend, of `METHODS`.
+
+    Raises
+    ------
+    DataError
+        If no method gives a meaningful U.
+    """
+    layered = cache(partial(greybox.layered, record))
+    factors = _factors(record, layers, layered)
+    if factors and not factors.fitted and factors.capacity < averaging.LIGHT_CAPACITY:
+        night = night or (18.0, 6.0)
+
+    def windowed(method: Callable[..., MethodResult], **options: object) -> partial[MethodResult]:
+        return partial(method, record, factors=factors, whole_days=whole_days, **options)
+
+    def corrected(taper: bool) -> MethodResult:
+        return averaging.storage(record, factors or greybox.fitted_factors(layered()), taper=taper)
+
+    runs: dict[str, Callable[[], MethodResult]] = {
+        "calculated": partial(calculated, layers, heat_flow=record.heat_flow),
+        "average": windowed(averaging.average),
+        "storage": partial(corrected, taper=False),
+        "storage_tapered": partial(corrected, taper=True),
+        "dynamic": partial(regression.dynamic, record),
+        "anderlind": partial(regression.anderlind, record),
+        "arx": partial(regression.arx, record),
+        "layered": layered,
+        "thermometric": windowed(surfaces.thermometric, h=h),
+        "thermometric_mean": windowed(surfaces.thermometric, h=h, form="mean"),
+    }
+    for masses, name in greybox.NAMES.items():
+        runs[name] = partial(greybox.lumped, record, masses=masses)
+        if posterior or prefer == f"{name}_posterior":
+            runs[f"{name}_posterior"] = partial(
+                greybox.lumped, record, masses=masses, posterior=True
+            )
+    for name in surfaces.INFRARED:
+        runs[name] = windowed(
+            surfaces.infrared, formula=name, emissivity=emissivity, height_m=height_m
+        )
+    if night or prefer == "night":
+        hours = dict(zip(("sunset", "sunrise"), night or (), strict=False))
+        runs["night"] = partial(averaging.night_average, record, factors=factors, **hours)
+    if hot_box_m or prefer == "hot_box":
+        box = partial(averaging.hot_box, size_m=hot_box_m, layers=layers, factors=factors)
+        runs["hot_box"] = partial(box, record)
+    if prefer is not None:
+        one_of("The method", prefer, METHODS)
+    return _concluded(record, *_run_all(runs), prefer)
+
+
+def known_factors(record: Record, layers: Sequence[Layer]) -> StorageFactors | None:
+    """Return the storage factors between a record's probes, if the layers give them."""
+    if not layers or any(layer.heat_capacity is None for layer in layers):
+        return None
+    return storage_factors(layers, surface_resistances=record.surface_resistances)
+
+
+def disagreement(check: Check) -> tuple[Caveat, ...]:
+    """Return a warning if a measured U failed its `agreement` with the calculated one."""
+    message = f"Check the layers, moisture and the meter's place: {check.detail}."
+    return () if check.passed else (Caveat("unlike_calculated", message),)
+
+
+def _factors(
+    record: Record, layers: Sequence[Layer], layered: Callable[[], MethodResult]
+) -> StorageFactors | None:
+    try:
+        return known_factors(record, layers) or greybox.fitted_factors(layered())
+    except DataError:
+        return None
+
+
+def _run_all(
+    runs: Mapping[str, Callable[[], MethodResult]],
+) -> tuple[dict[str, MethodResult], dict[str, str]]:
+    results, skipped = {}, {}
+    for done, name in enumerate((name for name in METHODS if name in runs), 1):
+        try:
+            result = runs[name]()
+            if not math.isfinite(result.U.u):
+                raise DataError("The record does not determine this method's unknowns.")
+            results[name] = result
+        except DataError as error:
+            skipped[name] = str(error)
+        report_progress("Comparing methods", done, len(runs))
+    return results, skipped
+
+
+def _concluded(
+    record: Record, results: dict[str, MethodResult], skipped: dict[str, str], prefer: str | None
+) -> Comparison:
+    if prefer in skipped:
+        raise DataError(f"The {prefer} method gives no result. {skipped[prefer]}")
+    if prefer:
+        best, reason = results[prefer], "It is the method that was asked for."
+    elif set(results) <= {"calculated"}:
+        first = skipped["average" if record.fluxes else "thermometric"]
+        raise DataError(f"No method can measure U from this record. {first}")
+    else:
+        best, reason = _recommend(record, results)
+        _refuse_meaningless(record, best)
+    warnings = [*best.warnings, *check_conditions(record)]
+    if not best.passed:
+        message = f"The recommended method, {METHODS[best.method]}, {best.verdict}."
+        warnings.append(Caveat("not_converged", message))
+    if (average := results.get("average")) and best.fit and not average.passed:
+        message = f"The average method {average.verdict}. The recommended value is a fit's."
+        warnings.append(Caveat("average_not_converged", message))
+    check = None
+    if "calculated" in results and best.method != "calculated":
+        check = agreement(best.U, results["calculated"].U)
+        warnings += disagreement(check)
+    return Comparison(results, skipped, best, reason, check, tuple(dict.fromkeys(warnings)))
+
+
+def _recommend(record: Record, results: Mapping[str, MethodResult]) -> tuple[MethodResult, str]:
+    if "hot_box" in results:
+        return results["hot_box"], "The test used a hot box, whose sideways flow it allows for."
+    if "night" in results and results["night"].passed and "temp_surface_out" not in record.probes:
+        return results["night"], "The wall is light, and by night no sun heats it unseen."
+    fit, average = _best_fit(results), results.get("average")
+    if fit and (fit.passed or not average or _doubt(fit) < _doubt(average)):
+        reason = "It allows for the heat that the wall stores, and is the surest such fit"
+        if average:
+            gap = 100 * (average.U.value / fit.U.value - 1)
+            side = "lower" if gap < 0 else "higher"
+            reason += f"; the average method's U is {abs(gap):.1f} % {side}"
+        return fit, reason + "."
+    if average:
+        return average, "No dynamic fit is surer on this record."
+    if "thermometric" in results:
+        return results["thermometric"], "No flux can be used, so it rests on a surface coefficient."
+    surest = min((each for name, each in results.items() if name != "calculated"), key=_doubt)
+    return surest, "It is the surest of the methods that give a result."
+
+
+def _best_fit(results: Mapping[str, MethodResult]) -> MethodResult | None:
+    """Choose between the two best kinds of fit, and count the other's pull as uncertainty."""
+    fits = [results[name] for name in ("layered", "dynamic") if name in results]
+    if len(fits) < 2:
+        return fits[0] if fits else None
+    best, rival = fits
+    if _doubt(rival, ("noise", "model")) < _CLEARLY_BETTER * _doubt(best, ("noise", "model")):
+        best, rival = rival, best
+    own, other = (_doubt(each, ("noise", "model")) ** 2 for each in (best, rival))
+
+    def pulled(estimate: Estimate, towards: Estimate) -> Estimate:
+        pull = (towards.value - estimate.value) * own / (own + other)
+        return estimate.with_term("choice of method", pull)
+
+    R = pulled(best.R, rival.R) if best.R and rival.R else best.R
+    return replace(best, U=pulled(best.U, rival.U), R=R)
+
+
+def _doubt(result: MethodResult, sources: Collection[str] | None = None) -> float:
+    """Return U's relative uncertainty, or the part of it from `sources`."""
+    budget = result.U.budget
+    return math.hypot(*(budget.get(each, 0.0) for each in sources or budget)) / result.U.value
+
+
+def _refuse_meaningless(record: Record, best: MethodResult) -> None:
+    steady = all(check.passed for check in best.checks if check.name == "steady")
+    if record.duration < ABOUT_A_DAY and not steady:
+        raise DataError(
+            f"The record is too short: {span_text(record.duration)}, and not steady. Measure for "
+            "three days or more."
+        )
+    if _doubt(best) > _MEANINGLESS:
+        raise DataError(
+            f"No method determines U: the best gives {best.U}. Measure for longer, or with a "
+            "larger temperature difference."
+        )

@@ -1,0 +1,194 @@
+"""U from the temperature of one face, for numbers, series and whole images.
+
+Each formula takes the flux from a heat balance at the surface and the wall to be steady. The
+arguments broadcast, NaN stays NaN, and U is NaN where the two airs are alike.
+
+Equation numbers are those of Bienvenido-Huertas et al. (2019), Renewable and Sustainable
+Energy Reviews 102, 356–371.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core import DataError
+from irkit.surface import jurges_coefficient, natural_convection, radiative_coefficient
+
+_ISO_CONVECTION = 2.5  # W/(m² K), indoors on a wall
+_ISO_COEFFICIENT = 1 / 0.13
+_TANNER_COEFFICIENT = 8.7
+
+
+def surface_ratio(
+    temp_surface: ArrayLike,
+    *,
+    temp_air_in: ArrayLike,
+    temp_air_out: ArrayLike,
+    h: ArrayLike = _ISO_COEFFICIENT,
+) -> NDArray[np.floating]:
+    """The thermometric method's U at one moment (Eq 19), in W/(m² K).
+
+    Parameters
+    ----------
+    temp_surface, temp_air_in, temp_air_out : array_like
+        The inner face and the two airs. [°C]
+    h : array_like
+        Convection and radiation together; ISO 6946's by default. [W/(m² K)]
+
+    Examples
+    --------
+    >>> print(f"{surface_ratio(18.7, temp_air_in=20, temp_air_out=0):.2f}")
+    0.50
+    """
+    flux = np.subtract(temp_air_in, temp_surface) * np.asarray(h)
+    return _per_kelvin(flux, temp_air_in, temp_air_out)
+
+
+def madding(
+    temp_surface: ArrayLike,
+    *,
+    temp_air_in: ArrayLike,
+    temp_air_out: ArrayLike,
+    temp_reflected: ArrayLike,
+    emissivity: ArrayLike,
+    h_convective: ArrayLike = _ISO_CONVECTION,
+) -> NDArray[np.floating]:
+    """Madding's U from indoors (Eq 20), in W/(m² K).
+
+    Radiation is linearised about the mean of the surface and its surroundings. The differences
+    are room minus surface; as printed, U would be negative.
+
+    Parameters
+    ----------
+    temp_surface, temp_air_in, temp_air_out, temp_reflected : array_like
+        The inner face, the two airs, and what the face sees. [°C]
+    emissivity : array_like
+        [-]
+    h_convective : array_like
+        ISO 6946's by default. [W/(m² K)]
+
+    Examples
+    --------
+    >>> room = dict(temp_air_in=20, temp_air_out=0, temp_reflected=20, emissivity=0.9)
+    >>> madding([18.7, 17.0], **room).round(2)
+    array([0.49, 1.13])
+    """
+    mean = np.add(temp_surface, temp_reflected) / 2
+    h_radiative = radiative_coefficient(mean, mean, emissivity=emissivity)
+    flux = _gain(temp_surface, temp_air_in, temp_reflected, h_convective, h_radiative)
+    return _per_kelvin(flux, temp_air_in, temp_air_out)
+
+
+def fokaides(
+    temp_surface: ArrayLike,
+    *,
+    temp_air_in: ArrayLike,
+    temp_air_out: ArrayLike,
+    temp_reflected: ArrayLike,
+    emissivity: ArrayLike,
+    h_convective: ArrayLike = _ISO_CONVECTION,
+) -> NDArray[np.floating]:
+    """Fokaides and Kalogirou's U from indoors (Eq 21), in W/(m² K).
+
+    It is :func:`madding`, with the same parameters and the same change of sign, but radiation is
+    linearised about the surface's temperature.
+    """
+    h_radiative = radiative_coefficient(temp_surface, temp_surface, emissivity=emissivity)
+    flux = _gain(temp_surface, temp_air_in, temp_reflected, h_convective, h_radiative)
+    return _per_kelvin(flux, temp_air_in, temp_air_out)
+
+
+def tejedor(
+    temp_surface: ArrayLike,
+    *,
+    temp_air_in: ArrayLike,
+    temp_air_out: ArrayLike,
+    temp_reflected: ArrayLike,
+    emissivity: ArrayLike,
+    height_m: float,
+) -> NDArray[np.floating]:
+    """Tejedor's U from indoors (Eq 25), with natural convection in still air, in W/(m² K).
+
+    Parameters
+    ----------
+    temp_surface, temp_air_in, temp_air_out, temp_reflected : array_like
+        The inner face, the two airs, and what the face sees. [°C]
+    emissivity : array_like
+        [-]
+    height_m : float
+        Of the wall. [m]
+    """
+    h_convective = natural_convection(temp_surface, temp_air_in, height_m=height_m)
+    h_radiative = radiative_coefficient(temp_surface, temp_reflected, emissivity=emissivity)
+    flux = _gain(temp_surface, temp_air_in, temp_reflected, h_convective, h_radiative)
+    return _per_kelvin(flux, temp_air_in, temp_air_out)
+
+
+def albatici(
+    temp_surface: ArrayLike,
+    *,
+    temp_air_in: ArrayLike,
+    temp_air_out: ArrayLike,
+    wind: ArrayLike,
+    emissivity: ArrayLike,
+) -> NDArray[np.floating]:
+    """Albatici's U from outdoors (Eq 22), in W/(m² K).
+
+    The surroundings are taken at the air's temperature, which needs an overcast night.
+
+    Parameters
+    ----------
+    temp_surface, temp_air_in, temp_air_out : array_like
+        The outer face and the two airs. [°C]
+    wind : array_like
+        Near the wall: best 0.1 to 1, and at most 5. [m/s]
+    emissivity : array_like
+        [-]
+    """
+    h = radiative_coefficient(temp_surface, temp_air_out, emissivity=emissivity)
+    h = h + jurges_coefficient(wind, form="albatici")
+    return _per_kelvin(h * np.subtract(temp_surface, temp_air_out), temp_air_in, temp_air_out)
+
+
+def dall_o(
+    temp_surface: ArrayLike, *, temp_air_in: ArrayLike, temp_air_out: ArrayLike, wind: ArrayLike
+) -> NDArray[np.floating]:
+    """Dall'O's U from outdoors (Eq 23), with h = 5.8 + 3.8054 v, in W/(m² K).
+
+    The parameters are those of :func:`albatici`.
+    """
+    h = jurges_coefficient(wind, form="watanabe")
+    return _per_kelvin(h * np.subtract(temp_surface, temp_air_out), temp_air_in, temp_air_out)
+
+
+def tanner(
+    temp_surface: ArrayLike, *, temp_air_in: ArrayLike, temp_air_out: ArrayLike
+) -> NDArray[np.floating]:
+    """Tanner's U from outdoors (Eq 24), with h = 8.7 as in a wind of 0.8 m/s, in W/(m² K).
+
+    The parameters are those of :func:`albatici`.
+
+    Examples
+    --------
+    >>> print(f"{tanner(1.0, temp_air_in=20, temp_air_out=0):.3f}")
+    0.435
+    """
+    flux = _TANNER_COEFFICIENT * np.subtract(temp_surface, temp_air_out)
+    return _per_kelvin(flux, temp_air_in, temp_air_out)
+
+
+def _gain(
+    surface: ArrayLike,
+    air: ArrayLike,
+    reflected: ArrayLike,
+    h_convective: ArrayLike,
+    h_radiative: ArrayLike,
+) -> NDArray[np.floating]:
+    convection = np.multiply(h_convective, np.subtract(air, surface))
+    return convection + np.multiply(h_radiative, np.subtract(reflected, surface))
+
+
+def _per_kelvin(flux: NDArray, inside: ArrayLike, outside: ArrayLike) -> NDArray[np.floating]:
+    difference = np.subtract(inside, outside)
+    if not np.any(difference):
+        raise DataError("The indoor and outdoor air are equally warm, so there is no U-value.")
+    return flux / np.where(difference, difference, np.nan)
