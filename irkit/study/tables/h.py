@@ -9,7 +9,7 @@ from irkit.study.tables.base import Moment, NonNegative, Positive, Table
 _PAIR = ("window_s", "u_difference", "start", "end")
 _TWO_METERS = ("temperature", "flux", "reference_temperature", "reference_flux")
 # For each method: the keys that it needs, and the others that it takes.
-_KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "harmonic": (("temperature", "flux"), ("period_s", "periods", "start", "end")),
     "dm1": (_TWO_METERS, _PAIR),
     "dm2": (_TWO_METERS, _PAIR),
@@ -64,7 +64,7 @@ class HTable(Table):
 
     @model_validator(mode="after")
     def _suits_its_method(self) -> Self:
-        needed, optional = _KEYS[self.chosen]
+        needed, optional = KEYS[self.chosen]
         given = self.model_dump(exclude_none=True, exclude={"method"})
         if missing := [key for key in needed if key not in given]:
             raise ValueError(f"the {self.chosen} method needs {' and '.join(missing)}")

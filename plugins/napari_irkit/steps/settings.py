@@ -5,7 +5,7 @@ from typing import Any
 
 from qtpy.QtWidgets import QWidget
 
-from irkit.study.tables.h import _KEYS
+from irkit.study.tables.h import KEYS
 from napari_irkit.fields import Choice, Entry, Form, moment, words_of
 from napari_irkit.session import Session
 from napari_irkit.widgets import DropDown, Note, column, heading
@@ -144,5 +144,5 @@ class Coefficient(QWidget):
 
 
 def _taken_by(method: str | None) -> set[str]:
-    needed, optional = _KEYS.get(method or "", ((), ()))
+    needed, optional = KEYS.get(method or "", ((), ()))
     return {*needed, *optional}
