@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -50,7 +50,7 @@ def calibrate_lens(
     images: Sequence[ArrayLike],
     *,
     corners: tuple[int, int] | None = None,
-    model: Model = "brown",
+    model: str = "brown",
     full: bool = False,
 ) -> Calibration:
     """Fit a lens to pictures of a flat checkerboard, whichever of its squares are the warm ones.
@@ -69,6 +69,7 @@ def calibrate_lens(
     """
     if model not in ("brown", "fisheye"):
         raise DataError(f"The lens must be 'brown' or 'fisheye', not {model!r}.")
+    model = cast(Model, model)
     pictures = [np.asarray(image, dtype=np.float32) for image in images]
     shapes = {picture.shape for picture in pictures}
     if len(shapes) != 1 or pictures[0].ndim != 2:

@@ -84,4 +84,7 @@ def labelled_like(source: Any, data: Any) -> Any:
         if dim in source.coords and len(old := source[dim].to_numpy()) > 1:
             step = (old[-1] - old[0]) / (len(old) - 1)
             coords[dim] = old[0] + step * ((np.arange(size) + 0.5) * len(old) / size - 0.5)
-    return type(source)(data, dims=dims, coords=coords, name=source.name, attrs=source.attrs)
+    attrs = dict(source.attrs)
+    if "pixel_m" in attrs:
+        attrs["pixel_m"] *= source.shape[-1] / data.shape[-1]
+    return type(source)(data, dims=dims, coords=coords, name=source.name, attrs=attrs)

@@ -25,7 +25,7 @@ _RESIDUAL_SHARE = 0.8
 _OUTLIER = 4.0
 
 
-def super_resolve(frames: Any, *, scale: int = 2, transforms: NDArray | None = None) -> Any:
+def super_resolve(frames: Any, *, scale: float = 2, transforms: NDArray | None = None) -> Any:
     """Recover a finer picture from hand-held frames of one scene.
 
     It is the picture that, moved and averaged over each detector pixel, best explains all the

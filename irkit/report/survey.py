@@ -10,16 +10,20 @@ METHOD = (
     "in the same weather; it is not a heat loss. Detection sees temperatures alone, and cannot "
     "tell a bridge from an air leak, a frame or a piece of furniture of the same shape."
 )
+NOTHING_FOUND = "No bridge stands out from the wall."
 # A survey may be one of a thousand, so only its worst bridges get figures.
 _DRAWN = 2
 
 
 def sections(results: Results) -> list[Section]:
     """Return the sections that follow the picture of the wall."""
-    return [_findings_section(results), boundaries_section(results, most=_DRAWN)]
+    table = findings_table(results)
+    found = Section("Bridges found", [table if table.rows else NOTHING_FOUND])
+    return [found, boundaries_section(results, most=_DRAWN)]
 
 
-def _findings_section(results: Results) -> Section:
+def findings_table(results: Results) -> Table:
+    """Return each detected bridge's contrast, place and size."""
     metric = results.scene is None or results.scene.layout.metric
     unit, form = ("m", ".3f") if metric else ("px", ".0f")
     rows = [
@@ -34,9 +38,7 @@ def _findings_section(results: Results) -> Section:
         for name, zone in results.zones.items()
         if (found := zone.details.get("finding"))
     ]
-    if not rows:
-        return Section("Bridges found", ["No bridge stands out from the wall."])
     sizes = [f"{title}\n{unit}" for title in ("centre x, y", "width", "length")]
     header = ["Bridge", "contrast\nK", *sizes, "direction\n°"]
     caption = "The width is at half the contrast; the direction is from +x towards +y, downwards."
-    return Section("Bridges found", [Table(header, rows, caption)])
+    return Table(header, rows, caption)

@@ -25,11 +25,20 @@ _RUNS = 48
 
 def run(study: Study) -> Results:
     """Run a survey. Its zones are the study's own and those proposed, the worst bridge first."""
-    scene = Scene(study)
+    results, scene = mark_bridges(Scene(study))
+    add_boundaries(results, scene, results.maps["temperature"])
+    add_moisture(results, scene)
+    _add_components(results, scene)
+    return results
+
+
+def mark_bridges(scene: Scene) -> tuple[Results, Scene]:
+    """Return each bridge's contrast, and the scene with the proposed zones after its own."""
     detection = detect(scene)
-    scene = scene.with_zones([*study.zones, *propose_zones(scene, detection)])
+    scene = scene.with_zones([*scene.study.zones, *propose_zones(scene, detection)])
     results = begin_results(scene)
     results.details["detection"] = detection
+    results.warnings += _caveats(scene, detection)
     gain = scene.calibration.contrast_gain
     for zone in scene.bridges:
         held = [found for found in detection.bridges if _holds(zone.region, zone.kind, found)]
@@ -40,11 +49,7 @@ def run(study: Study) -> Results:
             results.zones[zone.name].details["finding"] = finding
     worst = {name: abs(float(z.estimates.get("contrast", 0))) for name, z in results.zones.items()}
     results.zones = dict(sorted(results.zones.items(), key=lambda item: -worst[item[0]]))
-    add_boundaries(results, scene, results.maps["temperature"])
-    add_moisture(results, scene)
-    _add_components(results, scene)
-    results.warnings += detection_caveats(scene, detection)
-    return results
+    return results, scene
 
 
 def detect(scene: Scene) -> Detection:
@@ -94,10 +99,9 @@ def propose_zones(scene: Scene, detection: Detection | None = None) -> list[Zone
     return tables
 
 
-def detection_caveats(scene: Scene, detection: Detection) -> list[Caveat]:
-    """Return what a reader of the proposed zones should know."""
+def _caveats(scene: Scene, detection: Detection) -> list[Caveat]:
     caveats, most = [], scene.study.survey.most_bridges
-    if _bridges_are_cold(scene) is None:
+    if detection.bridges and _bridges_are_cold(scene) is None:
         message = (
             f"Bridges were taken to be {'colder' if detection.cold else 'warmer'} than the wall. "
             "If that is wrong, give side in [wall] or bridges in [survey]."

@@ -1,0 +1,60 @@
+"""``irkit upscale``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irkit.cli.cluster import Scheduler, connected
+from irkit.cli.commands.convert import Format, _Writer
+from irkit.cli.console import progress_bars
+from irkit.cli.read_options import Unit
+from irkit.core import DataError, FileError
+
+
+def upscale(
+    files: Annotated[list[Path], typer.Argument(help="A thermogram, or the frames of a stack.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .tif, .zarr, .csv or .png.")],
+    scale: Annotated[float, typer.Option(help="How many times the rows and columns.")] = 2,
+    kernel: Annotated[str, typer.Option(help="jackson, fejer or bspline.")] = "jackson",
+    order: Annotated[int, typer.Option(help="Of the kernel.")] = 12,
+    w: Annotated[float, typer.Option("--w", "-w", help="Cells per pixel; more is sharper.")] = 15,
+    multi_frame: Annotated[
+        bool,
+        typer.Option(
+            "--multi-frame",
+            help="Merge hand-held frames of one scene into one picture with more detail.",
+        ),
+    ] = False,
+    average: Annotated[
+        bool, typer.Option("--average", help="Average frames from a tripod first.")
+    ] = False,
+    repair: Annotated[bool, typer.Option("--repair", help="Repair bad pixels first.")] = False,
+    count_size: Annotated[
+        float | None, typer.Option(help="For plain numbers: one count, in --unit (read's scale).")
+    ] = None,
+    unit: Unit = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Enlarge thermograms by the Kantorovich operator, or merge frames into a finer one."""
+    from irkit import imaging
+    from irkit.io import read
+    from irkit.io.export import Guard
+
+    if (form := Format.__members__.get(output.suffix[1:].lower())) is None:
+        raise FileError(f"{output}: name a .tif, .zarr, .csv or .png file.")
+    if multi_frame and average:
+        raise DataError("--multi-frame averages the frames too. Leave out --average.")
+    with connected(scheduler), progress_bars():
+        frames = read(files, scale=count_size, unit=unit)
+        guard = Guard(map(Path, frames.attrs["files"]))
+        guard.check([output])
+        if repair:
+            frames = imaging.repair_bad_pixels(frames)
+        if average:
+            frames = imaging.temporal_mean(frames)
+        if multi_frame:
+            result = imaging.super_resolve(frames, scale=scale)
+        else:
+            result = imaging.kantorovich(frames, scale, kernel, order, w)
+        _Writer(form, None, False, guard, set()).write(result, output)
