@@ -6,6 +6,10 @@ from os import PathLike
 from pathlib import Path
 
 from irkit.core import FileError
+from irkit.io.limits import check_limit
+
+MAX_TEXT_BYTES = 1 << 31
+"""In one file, which is read whole."""
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -54,6 +58,8 @@ def read_bytes(path: Path, size: int = -1) -> bytes:
     """Return a file's content, or its first `size` bytes, or say why it cannot be had."""
     try:
         with path.open("rb") as file:
+            if size < 0:
+                check_limit(path, path.stat().st_size, MAX_TEXT_BYTES, "bytes of text")
             return file.read(size)
     except FileNotFoundError as error:
         raise FileError(f"{path}: there is no such file. Check the name and folder.") from error

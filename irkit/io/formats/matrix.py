@@ -31,7 +31,7 @@ def load(path: Path) -> Recording:
     reading = uuid4().hex
     grids = _grids(path, reading)
     check_shape(path, *grids.shape, len(grids.frames))
-    header = Header(grids.sheet, grids.frames[0].titles)
+    header = Header(grids.sheet, grids.frames[0].titles + grids.notes)
     header.check_shape(grids.shape)
     calibration = header.calibration(grids.unit)
     frames = [

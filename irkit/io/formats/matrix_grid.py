@@ -20,6 +20,7 @@ _PEEK = 8
 _FEWEST_ROWS = 8
 """Of a frame that only a blank line sets apart, and of numbering that starts anywhere."""
 _MOST_LOG_COLUMNS = 16
+_HOTTEST_WHOLE = 100
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,13 @@ class Grids:
     def shape(self) -> tuple[int, int]:
         return len(self.frames[0].rows), len(self.columns)
 
-    def pixels(self, frame: int) -> NDArray[np.float64]:
+    @property
+    def notes(self) -> list[int]:
+        """The lines just below the last frame, where a unit may be named too."""
+        below = range(self.frames[-1].rows[-1] + 1, len(self.sheet.lines))
+        return [] if self.is_cut else list(below[:_PEEK])
+
+    def pixels(self, frame: int) -> NDArray:
         """Return a frame's numbers, NaN where a cell is empty or marked as missing."""
         sheet, rows = self.sheet, self.frames[frame].rows
         lines = [sheet.lines[row] for row in rows]
@@ -65,7 +72,9 @@ class Grids:
                 "seems to use commas both between cells and as decimal marks, so its numbers "
                 "cannot be told apart. Export it with semicolons or with decimal points."
             )
-        return values
+        # As integers, grey levels and tenths of a degree do not pass for °C.
+        is_whole = _HOTTEST_WHOLE < np.abs(values).max() < 2**31 and _are_whole(values)
+        return values.astype(np.int32) if is_whole else values
 
     def _cell_by_cell(self, rows: list[int]) -> NDArray[np.float64]:
         first, stop = self.columns.start, self.columns.stop
@@ -170,6 +179,9 @@ def _numeric_rows(sheet: Sheet) -> list[int]:
     width = max(_width(sheet, row, filled=True) for row in spread(rows, 8))
     most = min(4, (width - 1) // 2)
     first = next(at for at, row in enumerate(rows) if _width(sheet, row, filled=True) > most)
+    is_apart = rows[first + 1 : first + 2] > [rows[first] + 1]
+    if is_apart and _width(sheet, rows[first], filled=True) <= width / 2:  # a row of statistics
+        first += 1
     return rows[first:]
 
 
@@ -222,12 +234,16 @@ def _step(values: NDArray) -> float:
     return float(steps[0]) if is_even else 0.0
 
 
+def _are_whole(values: NDArray) -> bool:
+    return np.array_equal(values, values.round())
+
+
 def _is_ruler(values: NDArray, beside: NDArray, has_corner: bool) -> bool:
     """Tell row or column numbers from pixels, even in a picture of a ramp."""
     step = _step(values)
     if not step or has_corner:
         return bool(step)
-    is_count = abs(step) == 1 and not np.any(values % 1) and abs(_step(beside)) != 1
+    is_count = abs(step) == 1 and _are_whole(values) and abs(_step(beside)) != 1
     return is_count and (values.min() in (0, 1) or len(values) >= _FEWEST_ROWS)
 
 
@@ -244,8 +260,10 @@ def _without_ruler(sheet: Sheet, grid: Grid, decimal: str) -> Grid:
 
 
 def _without_totals(sheet: Sheet, grid: Grid) -> Grid:
-    """Drop last rows that carry a label, such as Mean, where the others have none."""
+    """Drop last rows of column numbers, or with a label such as Mean where others have none."""
     rows = list(grid.rows)
+    if not (last := _peek(sheet, rows[-1], 40))[0] and len(rows) > 1 and _peek(sheet, rows[-2])[0]:
+        rows = rows[:-1] if _step(parse_numbers(filter(None, last), ".").values) == 1 else rows
     if kind_of(_peek(sheet, rows[len(rows) // 2])[0]) is not Kind.TEXT:
         while len(rows) > 1 and _is_label(_peek(sheet, rows[-1])[0]):
             rows.pop()
@@ -289,6 +307,8 @@ def _pixel_columns(sheet: Sheet, frames: list[Grid], decimal: str) -> range:
 
 def _check_not_a_table(sheet: Sheet, grid: Grid, columns: range) -> None:
     """Refuse named columns; those of a matrix are at most numbered, as in V1, V2 or A, B."""
+    if len(columns) <= _PEEK and len(grid.rows) >= 10 * len(columns):
+        raise _not_a_matrix(sheet, f"has only {len(columns)} columns in {len(grid.rows)} rows")
     for line in [line for line in grid.titles if sheet.has_content(line)][-3:]:
         cells = _padded(sheet, line, columns.stop)
         names = cells[columns.start : columns.stop]
@@ -301,7 +321,7 @@ def _check_not_a_table(sheet: Sheet, grid: Grid, columns: range) -> None:
 
 def _is_split_at_decimals(values: NDArray) -> bool:
     """Tell whether the columns are in turn the whole and the fractional parts of numbers."""
-    if values.shape[1] % 2 or values.shape[1] < 4 or np.any(values % 1):
+    if values.shape[1] % 2 or values.shape[1] < 4 or not _are_whole(values):
         return False
     wholes, fractions = values[:, ::2], values[:, 1::2]
     across = np.abs(fractions - wholes).mean()

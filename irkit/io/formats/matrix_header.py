@@ -9,14 +9,20 @@ from irkit.io.tables.dates import possible_dates, split_time
 from irkit.io.tables.sheet import Sheet
 from irkit.io.tables.units import known_unit, temperature_units
 
+# A file's name may hold any word. It runs to the end of its line, or is one word with a suffix.
 _FILE_NAME = re.compile(
-    r"[A-Za-z]:\\|\\\\|^\W*(?:file|source|path|datei)|\w\.[A-Za-z]\w{2,3}\W*$", re.I
+    r"(?:[A-Za-z]:\\|\\\\|^\W*(?:file|source|path|datei)).*"
+    r"|(?<!\S)\S*\w\.[A-Za-z]\w{2,3}\W*$",
+    re.I,
 )
 _UNIT_KEY = r"(?:temp(?:erature)?[ ._]?|data )?(?:units?|einheit|unité|unità|unidad)"
 _CONTENT_KEY = r"content|quantity|(?:data|image) ?type"
-_COUNTS = re.compile(r"\b(?:counts|raw|digital (?:levels?|values?)|DL|DN|ADU|signal)\b", re.I)
+_COUNTS = re.compile(
+    r"\b(?:counts|raw(?! (?!data|val|sig|ima)[a-z])|digital (?:levels?|values?)|DL|DN|ADU|signal)\b",
+    re.I,
+)
 _OTHER_QUANTITY = re.compile(
-    r"amplitude|\bphase|radiance|\bW ?/|\bmK\b|differen|subtract|\bdelta|Δ", re.I
+    r"amplitude|\bphase(?! ?\d)|radiance|\bW ?/|\bmK\b|differen|subtract|\bdelta|Δ", re.I
 )
 _SETTINGS = {
     "emissivity": r"emissivit\w+|emissionsgrad|eps(?:ilon)?",
@@ -36,7 +42,7 @@ class Header:
     def __init__(self, sheet: Sheet, lines: list[int]) -> None:
         self._sheet = sheet
         rows = (sheet.lines[line][:1000].replace('"', "").strip(",;|\t ") for line in lines)
-        self._rows = [row for row in rows if row and not _FILE_NAME.search(row)]
+        self._rows = [plain for row in rows if (plain := _FILE_NAME.sub("", row))]
 
     def calibration(self, unit_in_cells: str | None) -> Calibration:
         """Return what the numbers mean, or refuse those that are no temperatures."""

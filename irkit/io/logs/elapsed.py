@@ -74,6 +74,15 @@ def parse_elapsed(values: NDArray, name: str, unit: str | None) -> Clock:
     return Clock(durations(values), warnings=[Caveat("assumed_time_unit", message)])
 
 
+def time_of_day(values: NDArray, name: str, unit: str | None) -> NDArray:
+    """Read the numbers that go with a column of dates: in `unit`, or as fractions of a day."""
+    if (stated := known_unit(unit or "")) and stated.si == "s":
+        return durations(values * stated.factor)
+    if np.any(values >= 1):
+        raise DataError(f"the times of day in {name!r} have no unit. Give it in the option units.")
+    return durations(_serial_seconds(values))
+
+
 def _serial_seconds(days: NDArray) -> NDArray:
     """Round to the second, or to as fine a part of it as the days' decimals resolve."""
     known = days[~np.isnan(days)]

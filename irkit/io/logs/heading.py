@@ -75,7 +75,7 @@ def stamp_columns(layout: Layout) -> list[int]:
     if not chosen or (after := chosen[-1] + 1) == len(layout.names):
         return chosen
     is_compact = chosen == dates[:1] != full[:1] and is_time_name(layout.names[after])
-    ending = r"[AP]M|\d{6}" if is_compact else "[AP]M"
+    ending = r"\d{6}|\d\d?\.\d\d\.\d\d" if is_compact else "[AP]M"
     cells = layout.sample[after]
     is_ending = cells and all(re.fullmatch(ending, cell, re.IGNORECASE) for cell in cells)
     return [*chosen, after] if is_ending else chosen
@@ -102,8 +102,13 @@ def _may_be_unit(cell: str, column: Kind) -> bool:
 
 
 def _unit_beside(layout: Layout, at: int) -> str | None:
-    """Hand-held loggers follow each value with a column that repeats its unit."""
-    beside = set(layout.sample[at + 1]) if at + 1 < len(layout.sample) else set()
-    if layout.kinds[at] is Kind.NUMBER and len(beside) == 1 and known_unit(cell := beside.pop()):
-        return cell
-    return None
+    """Hand-held loggers repeat a value's unit in the column after it or, rarely, before it."""
+    if layout.kinds[at] is not Kind.NUMBER:
+        return None
+    is_last = at + 1 == len(layout.sample)
+    beside = at - 1 if is_last and layout.kinds[at - 2 : at - 1] != [Kind.NUMBER] else at + 1
+    cells = set().union(*layout.sample[beside : beside + 1])
+    units = {unit.name if (unit := known_unit(cell)) else None for cell in cells}
+    if units == {"degC", "degF"}:
+        raise DataError("its unit changes between °C and °F. Split the file where it does.")
+    return units.pop() if len(units) == 1 else None

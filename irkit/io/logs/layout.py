@@ -72,9 +72,13 @@ def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
     if names_at is None:
         sample = _by_column(records)
         return Layout([""] * len(sample), None, first, sample, [])
-    start = next((line for line in above if line > names_at and _has_values(sheet, line)), first)
-    heading = [line for line in above if names_at - 1 <= line < start and line != names_at]
-    unit_rows = [cells for cells in map(sheet.cells, heading) if holds_units(cells)]
+    below = [line for line in above if line > names_at]
+    start = next((line for line in below if _is_damaged_record(sheet, line, anchor)), first)
+    unit_rows = [
+        cells for line in below if line < start and holds_units(cells := sheet.cells(line))
+    ]
+    if names_at and _is_only_units(cells := sheet.cells(names_at - 1)):
+        unit_rows.append(cells)
     widest = max(len(sheet.cells(names_at)), median_low(map(len, records)))
     sample = _by_column([cells for cells in records if not any(cells[widest:])])[:widest]
     names = _aligned(sheet, names_at, sample, anchor)
@@ -134,9 +138,9 @@ def _first_record(sheet: Sheet, filled: list[int], usual: list[Kind], anchor: in
     """Return the first record; one or two above a new heading are titles that look like one."""
 
     def is_record(line: int) -> bool:
-        kinds = [Kind.NUMBER if kind is Kind.MISSING else kind for kind in sheet.kinds(line)]
+        kinds = sheet.kinds(line)
         pairs = zip(kinds, usual, strict=False)
-        alike = [kind is other for kind, other in pairs if kind is not Kind.EMPTY]
+        alike = [kind in (other, Kind.MISSING) for kind, other in pairs if kind is not Kind.EMPTY]
         return kinds[anchor : anchor + 1] == [usual[anchor]] and sum(alike) > len(alike) / 2
 
     def is_heading(line: int) -> bool:
@@ -152,9 +156,12 @@ def _first_record(sheet: Sheet, filled: list[int], usual: list[Kind], anchor: in
             found.append(line)
             if at > 1 and found[-3:] == filled[at - 2 : at + 1]:
                 break
-        elif is_heading(line) and any(map(is_record, filled[at + 1 : at + 5])):
-            if heading is None or names_time(line) > names_time(heading):
-                found, heading = [], line
+        elif (
+            is_heading(line)
+            and (heading is None or names_time(line) > names_time(heading))
+            and any(map(is_record, filled[at + 1 : at + 5]))
+        ):
+            found, heading = [], line
     if not found:
         raise sheet.error(
             "has no table of readings near its top. Give the line of the columns' names with the "
@@ -168,13 +175,29 @@ def _has_values(sheet: Sheet, line: int) -> bool:
     return Kind.TIME in kinds or kinds.count(Kind.NUMBER) > kinds.count(Kind.TEXT)
 
 
+def _is_damaged_record(sheet: Sheet, line: int, anchor: int) -> bool:
+    """Tell a record whose time is unreadable from a row with a label, such as Sensitivity."""
+    cells = sheet.cells(line)
+    label = "".join(cells[anchor : anchor + 1])
+    is_labelled = label[:1].isalpha() and kind_of(label) is Kind.TEXT
+    has_digits = any(map(str.isdigit, sheet.lines[line]))
+    return has_digits and not is_labelled and not holds_units(cells)
+
+
+def _is_only_units(cells: list[str]) -> bool:
+    return all(map(known_unit, filter(None, cells)))
+
+
 def _names_line(sheet: Sheet, above: list[int], kinds: list[Kind], anchor: int) -> int | None:
-    if sheet.cells(0)[:1] == ["TOA5"] and len(above) > 1:
-        return above[1]
+    above = [line for line in above if sheet.cells(line)[0] != "TOA5"]  # the station's details
     scores = {line: score for line in above if (score := _naming_score(sheet, line, kinds, anchor))}
     if not scores:
         return None
-    top = max(scores)
+    is_named = {
+        line: not holds_units(cells := sheet.cells(line)) or any(map(is_time_name, cells))
+        for line in scores
+    }
+    top = max(scores, key=lambda line: (is_named[line], line))
     while top and sheet.has_content(top - 1):  # a blank line sets the titles apart
         top -= 1
     return max(
@@ -193,7 +216,7 @@ def _naming_score(sheet: Sheet, line: int, kinds: list[Kind], anchor: int) -> fl
     named = {at: cells[at] for at in used if at < len(cells) and cells[at]}
     if len(named.keys() & readings) < len(readings) / 2:
         return 0
-    worth = {Kind.TEXT: 1.0, Kind.NUMBER: 0.6}
+    worth = {Kind.TEXT: 1.0, Kind.NUMBER: 0.3}
     return sum(worth.get(kind_of(name), 0.1) for name in set(named.values()))
 
 

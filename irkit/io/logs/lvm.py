@@ -15,7 +15,8 @@ from irkit.io.logs.values import find_decimal, read_cells
 from irkit.io.tables.cells import parse_numbers
 from irkit.io.tables.sheet import Sheet, spread
 
-_KEY = re.compile(r'"?(?:\*\*\*|[A-Za-z])(?!(?:aN|nf)\b)')
+_KEYS = ("Date", "Time", "Y_Unit_Label", "X_Dimension", "X0", "Delta_X", "X_Value")
+_HEADER_LINE = re.compile(r'"?(?:\*\*\*|[A-Za-z])(?!(?:aN|nf)\b)')
 
 Header = dict[str, list[str]]
 
@@ -51,10 +52,10 @@ def _segments(sheet: Sheet) -> list[tuple[Header, list[int]]]:
     segments: list[tuple[Header, list[int]]] = []
     is_new = is_special = False
     for line in sheet.filled_lines():
-        if _KEY.match(sheet.lines[line]):
+        if _HEADER_LINE.match(sheet.lines[line]):
             key, *values = sheet.cells(line)
             is_special = key == "***Start_Special***" or (is_special and key != "***End_Special***")
-            if not is_special:
+            if key in _KEYS and not is_special:
                 header[key] = values
                 is_new = is_new or key in ("X_Value", "Delta_X")
         elif "X_Value" in header and not is_special:

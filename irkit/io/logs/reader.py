@@ -1,5 +1,6 @@
 """`read_log` and `read_times`: a logger's file as a table on a time index."""
 
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
@@ -17,6 +18,10 @@ from irkit.io.logs.tdms import is_tdms, read_tdms
 from irkit.io.logs.values import blank_codes
 from irkit.io.tables.sheet import open_sheet
 from irkit.io.text import read_bytes
+
+_ABOUT_TIMES = ("assumed_date_order", "zone_changes", "several_worksheets")
+# What Windows-1252 makes of other scripts: runs of its upper half, and characters it lacks.
+_GARBLED = re.compile("[\xa1-\xff\u0152-\u0192\u2013-\u2122]{3}|[¡\ufffd]")
 
 
 def read_log(
@@ -98,7 +103,9 @@ def read_log(
     steps = np.diff(frame.index.to_numpy())
     if np.sum(steps < np.timedelta64(0)) > 9 * np.sum(steps > np.timedelta64(0)):
         frame = frame.iloc[::-1].copy()  # newest first
-    caveats = [*log.warnings, *blank_codes(frame, missing), *_check_clock(frame.index)]
+    caveats = [*log.warnings, *blank_codes(frame, missing), *_check_clock(path, frame.index)]
+    if encoding is None:
+        caveats += _check_names(frame.columns)
     frame.attrs = {"format": log.format, "units": log.units, "warnings": _issue(path, caveats)}
     if log.utc_offset_s is not None:
         frame.attrs["utc_offset_s"] = log.utc_offset_s
@@ -106,12 +113,15 @@ def read_log(
 
 
 def read_times(
-    path: str | PathLike[str], *, dayfirst: bool | None = None
+    path: str | PathLike[str],
+    *,
+    time: str | Sequence[str] | None = None,
+    dayfirst: bool | None = None,
 ) -> pd.DatetimeIndex | pd.TimedeltaIndex:
     """Read a file that lists the time of each frame, in the frames' order.
 
     It is any table that `read_log` reads, or just its column of times. Numbers with no unit are
-    elapsed seconds.
+    elapsed seconds. `time` and `dayfirst` are as in `read_log`.
 
     Raises
     ------
@@ -120,15 +130,12 @@ def read_times(
         would then get another's time.
     """
     path = Path(path)
-    log = _read(path, Options(dayfirst=dayfirst))
+    log = _read(path, Options(time, dayfirst))
     for caveat in log.warnings:
         if caveat.code == "rows_skipped":
             raise FileError(f"{path}: {caveat.message} Give one time for each frame.")
     _issue(path, [each for each in log.warnings if each.code in _ABOUT_TIMES])
     return log.frame.index
-
-
-_ABOUT_TIMES = ("assumed_date_order", "zone_changes", "several_worksheets")
 
 
 def _read(path: Path, options: Options) -> Log:
@@ -145,7 +152,7 @@ def _read(path: Path, options: Options) -> Log:
     return log
 
 
-def _check_clock(times: pd.Index) -> Iterator[Caveat]:
+def _check_clock(path: Path, times: pd.Index) -> Iterator[Caveat]:
     steps = np.diff(times.to_numpy()) / np.timedelta64(1, "s")
     if (back := np.flatnonzero(steps < 0)).size:
         yield Caveat(
@@ -154,11 +161,25 @@ def _check_clock(times: pd.Index) -> Iterator[Caveat]:
             f"{times[back[0] + 1]}. The rows are kept in the file's order.",
         )
     if steps.size > 2 and np.mean(steps == 0) >= 0.5:
+        if not np.any(steps % 86_400):
+            raise FileError(
+                f"{path}: its rows have dates but no clock that irkit recognises. Name both "
+                "columns in the option time, or write the times like 2026-01-31 18:30:00."
+            )
         yield Caveat(
             "repeated_times",
             "most of its rows share their time with another. If a spreadsheet dropped the "
-            "seconds, use the logger's own file; if the clock has a column of its own, name both "
-            "columns in the option time.",
+            "seconds, use the logger's own file; if sensors take turns in one column, give each "
+            "a column of its own.",
+        )
+
+
+def _check_names(names: pd.Index) -> Iterator[Caveat]:
+    if garbled := next(filter(_GARBLED.search, names), None):
+        yield Caveat(
+            "assumed_encoding",
+            f"names such as {garbled!r} seem garbled. Name the file's code page with the option "
+            'encoding, such as "cp1251", "gbk" or "shift_jis", or save it as UTF-8.',
         )
 
 

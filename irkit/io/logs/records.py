@@ -1,5 +1,7 @@
 """Which of a table's lines are records, and what to say of the rest."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,11 +12,16 @@ from irkit.io.tables.cells import Kind, kind_of
 from irkit.io.tables.dates import is_time_name
 from irkit.io.tables.sheet import Sheet
 
+_TOTAL = re.compile(r'\W*(?:total|sum|summe|mean|average|min|max)\w*:?"?[,;\t]', re.IGNORECASE)
+
 
 def keep_records(
     sheet: Sheet, layout: Layout, lines: NDArray, is_timed: NDArray, time_column: int
 ) -> tuple[NDArray, list[Caveat]]:
     """Return which `lines` to keep. Comments, totals and repeated headings go without a word."""
+    is_timed = is_timed.copy()
+    for at in range(len(lines))[-5:]:  # among elapsed times, a total looks like one more
+        is_timed[at] &= not _TOTAL.match(sheet.lines[lines[at]])
     if not is_timed.any():
         raise sheet.error(
             f"has no date or time in column {time_column + 1}. Name the right column with the "
@@ -67,8 +74,9 @@ def _is_new_heading(cells: list[str], layout: Layout, time_column: int) -> bool:
 def _holds_readings(cells: list[str], layout: Layout, time_column: int, is_footer: bool) -> bool:
     label = cells[time_column] if time_column < len(cells) else ""
     has_digits = any(map(str.isdigit, label))
-    if is_footer and not has_digits and any(kind_of(cell) is Kind.TEXT for cell in cells):
-        return False  # totals
+    is_labelled = not has_digits and any(kind_of(cell) is Kind.TEXT for cell in cells)
+    if is_footer and (is_labelled or _TOTAL.match(cells[0] + ",")):
+        return False
     if Kind.NUMBER not in layout.kinds[:time_column] + layout.kinds[time_column + 1 :]:
         return not cells[0].startswith(("#", "//", "`"))  # a list of times
     return any(kind_of(cell) is Kind.NUMBER for cell in cells[1:]) or cells[0][:1].isdigit()

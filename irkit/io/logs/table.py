@@ -1,6 +1,8 @@
 """A log in delimited text or a worksheet, whoever made the logger."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ from numpy.typing import NDArray
 
 from irkit.core import Caveat
 from irkit.io.logs.columns import distinct_names, listed, position_of
-from irkit.io.logs.elapsed import parse_elapsed, rises, time_rank
+from irkit.io.logs.elapsed import parse_elapsed, rises, time_of_day, time_rank
 from irkit.io.logs.heading import (
     calendar_columns,
     find_units,
@@ -34,7 +36,7 @@ def read_table(sheet: Sheet, options: Options) -> Log:
     units = find_units(layout, names) | given_units(options.units, names)
     timed = _time_columns(sheet, layout, names, units, options)
     lines = np.array(sheet.filled_lines(layout.start))
-    clock = _read_clock(sheet, layout, lines, timed, units.get(names[timed[0]]), options)
+    clock = _read_clock(sheet, layout, lines, timed, [units.get(n) for n in names], options)
     kept, skipped = keep_records(sheet, layout, lines, ~np.isnat(clock.times), timed[0])
     log = read_records(sheet, layout, lines[kept], clock.times[kept], timed, options)
     zone = stated_zone(" ".join(names[at] for at in timed))
@@ -64,7 +66,7 @@ def read_records(
         caveats.append(Caveat("duplicate_columns", message))
     return Log(
         pd.DataFrame(columns, pd.Index(times, name="time")),
-        "toa5" if sheet.cells(0)[:1] == ["TOA5"] else "table",
+        "toa5" if sheet.cells(0)[0] == "TOA5" else "table",
         {name: unit for name, unit in units.items() if unit and name in columns},
         caveats,
     )
@@ -101,12 +103,16 @@ def _elapsed_column(
     rising = [at for at in leading if (np.diff(numeric[at]) > 0).all()]
     if len(numeric) == 1 and rising:
         return rising[0]
-    if layout.header is None and rising[:1] == leading[:1]:
+    if rising[:1] == leading[:1] and not layout.names[rising[0]]:
         top = [sheet.cells(line)[rising[0] :][:1] for line in sheet.filled_lines(layout.start)[:2]]
-        if len(numeric) == len(rising) == 2 and top in ([["0"], ["1"]], [["1"], ["2"]]):
-            return rising[1]  # after the rows' numbers
-        # Otherwise 0,5 could be half a second as well as a time and a reading.
-        if sheet.delimiter != "," or len(names) > 2 or not "".join(layout.sample[1]).isdigit():
+        is_row_number = top in ([["0"], ["1"]], [["1"], ["2"]])
+        if is_row_number and len(numeric) == len(rising) == 2:
+            return rising[1]
+        # 0,5 could be half a second as well as a time and a reading.
+        is_split = (
+            sheet.delimiter == "," and len(names) == 2 and "".join(layout.sample[1]).isdigit()
+        )
+        if not is_split and not (is_row_number and layout.header is not None):
             return rising[0]
     raise sheet.error(
         f"has no column of dates or times that irkit recognises among {listed(names)}. Name it "
@@ -119,19 +125,24 @@ def _read_clock(
     layout: Layout,
     lines: NDArray,
     timed: list[int],
-    unit: str | None,
+    units: list[str | None],
     options: Options,
 ) -> Clock:
     table = read_cells(
         sheet, lines, len(layout.names), usecols=timed, dtype=object, na_filter=False
     )
     columns = [table[at].tolist() for at in timed]
-    sample = layout.sample[timed[0]]
-    is_numeric = layout.kinds[timed[0]] is Kind.NUMBER
-    if is_numeric and len(timed) == 1 and not all(map(looks_like_time, sample)):
-        numbers = parse_numbers(columns[0], find_decimal(layout, options))
-        name = distinct_names(layout.names)[timed[0]]
-        return parse_elapsed(numbers.values, name, min(numbers.units, default=unit))
+    decimal, first, last = find_decimal(layout, options), timed[0], timed[-1]
+    is_compact = all(re.fullmatch(r"\d{6}", cell) for cell in layout.sample[last])
+    if len(timed) == 2 and layout.kinds[last] is Kind.NUMBER and not is_compact:
+        days = _read_clock(sheet, layout, lines, [first], units, options)
+        since = parse_numbers(columns[1], decimal).values
+        return replace(days, times=days.times + time_of_day(since, layout.names[last], units[last]))
+    is_numeric = layout.kinds[first] is Kind.NUMBER
+    if is_numeric and len(timed) == 1 and not all(map(looks_like_time, layout.sample[first])):
+        numbers = parse_numbers(columns[0], decimal)
+        name = distinct_names(layout.names)[first]
+        return parse_elapsed(numbers.values, name, min(numbers.units, default=units[first]))
     if is_numeric and len(timed) >= 3:
         cells = [_calendar_stamp(*parts) for parts in zip(*columns, strict=True)]
     else:

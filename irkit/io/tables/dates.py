@@ -26,7 +26,7 @@ _ZONE_HOURS = {
 # Clocks with no colon, after a date: 14.1.2026 8.05.00, 14/01/2026 8h05 and 20260114T080500.
 _COLONLESS = (
     re.compile(r"(.{6,}[ T_])(\d\d?)[.h-](\d\d)(?:[.m-](\d\d)s?)?((?:[.,]\d+)?(?: ?[AP]M)?)"),
-    re.compile(r"((?:19|20)\d{6}[ T_-]?)(\d\d)(\d\d)(\d\d)?((?:\.\d+)?Z?)"),
+    re.compile(r"((?:19|20)\d{6}[ T_-]?)(\d\d)(\d\d)?(\d\d)?((?:\.\d+)?Z?)"),
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _COMPACT_DATE = re.compile(r"((?:19|20)\d\d)()(\d\d)(\d\d)")
@@ -60,12 +60,13 @@ def split_time(cell: str) -> Reading:
     >>> split_time("11/05/19 02:00:30 PM")
     Reading(date='11/05/19', seconds=50430.0, utc_offset=None)
     """
+    cell = cell.removeprefix("'")  # a spreadsheet's mark for text
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell)
     if ":" not in cell:
         for pattern in _COLONLESS:
             if parts := pattern.fullmatch(cell):
-                cell = f"{parts[1]} {parts[2]}:{parts[3]}:{parts[4] or '00'}{parts[5]}"
+                cell = f"{parts[1]} {parts[2]}:{parts[3] or 0}:{parts[4] or 0}{parts[5]}"
                 break
     clock = _CLOCK.search(cell)
     if not clock:

@@ -7,12 +7,15 @@ from pathlib import Path
 from statistics import median_low
 
 from irkit.core import Caveat, FileError
+from irkit.io.limits import check_limit
 from irkit.io.tables.cells import Kind, kind_of
 from irkit.io.tables.workbook import is_workbook, worksheet_lines
 from irkit.io.text import read_bytes, read_text
 
-MAX_CELLS = 100_000_000
-"""In one table: a million rows of 100 columns."""
+MAX_LINES = 20_000_000
+"""In one text file: more than half a year at one row a second."""
+MAX_CELLS = 200_000_000
+"""In one log."""
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
@@ -84,7 +87,7 @@ def open_sheet(
         lines, caveats = worksheet_lines(path, sheet)
         delimiter = "\t" if any("\t" in line for line in lines) else delimiter
     else:
-        lines = read_text(path, encoding=encoding).replace("\0", "").split("\n")
+        lines = _lines(path, read_text(path, encoding=encoding))
     if not any(line.strip() for line in lines):
         raise FileError(f"{path}: is empty. Export it again.")
     _mend_quotes(lines)
@@ -119,6 +122,11 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 def spread(items: range | list[int], count: int) -> list[int]:
     """Return about `count` items, taken evenly."""
     return list(items[:: max(1, len(items) // count)])
+
+
+def _lines(path: Path, text: str) -> list[str]:
+    check_limit(path, text.count("\n"), MAX_LINES, "lines")
+    return text.replace("\0", "").split("\n")
 
 
 def _spaced_cells(line: str, width: int) -> list[str]:

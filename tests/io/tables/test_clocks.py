@@ -53,6 +53,8 @@ def codes(log):
         "%m/%d/%Y;%I:%M:%S;%p",
         "%Y%m%d;%H:%M:%S",
         "%Y%m%d;%H%M%S",
+        "%d.%m.%Y;%H.%M.%S",
+        "'%Y-%m-%d %H:%M:%S",
     ],
 )
 def test_spellings(log_at, spelling):
@@ -124,6 +126,7 @@ def test_zones(log_at):
     ("name", "epoch", "unit", "digits"),
     [
         ("time", "1899-12-30", "1D", 5),
+        ("", "1899-12-30", "1D", 6),
         ("Date", "1899-12-30", "1D", 10),
         ("timestamp", "1970", "1s", 0),
         ("epoch", "1970", "1ms", 0),
@@ -157,6 +160,24 @@ def test_elapsed_time_by_option(log_at):
     assert log.index[-1] == pd.Timedelta("2h")
     with pytest.raises(FileError, match="option time"):
         log_at([1, 2, 3], "Scan")
+
+
+def test_whole_hours_in_digits_are_not_unix_time(log_at):
+    assert log_at([2026011422, 2026011423]).index[1] == pd.Timestamp("2026-01-14 23:00")
+
+
+@pytest.mark.parametrize(
+    ("name", "stamps"),
+    [
+        ("Hour", [f"2026-01-14;{hour}" for hour in (0, 6, 12, 18)]),
+        ("Clock", [f"46036;{part}" for part in (0, 0.25, 0.5, 0.75)]),
+    ],
+)
+def test_a_time_of_day_in_numbers_is_joined_on_request(log_at, name, stamps):
+    with pytest.raises(FileError, match="both columns in the option time"):
+        log_at(stamps, f"Date;{name}")
+    log = log_at(stamps, f"Date;{name}", time=["date", name])
+    assert list(log.index) == list(pd.date_range("2026-01-14", periods=4, freq="6h"))
 
 
 def test_a_clock_alone_runs_past_midnight(log_at):
@@ -198,6 +219,7 @@ def test_times_files(saved, row, has_header):
         "seconds\n0\n1,5\n30\n",
         "1,0\n2,1.5\n3,30\n",
         "frame,t\n1,0\n2,1.5\n3,30\n",
+        "file,seconds\n,-\na,0\nb,1.5\nc,30\nTotal,31.5\n",
         "offset\n0\n1.5\n30\n",
         "file;time [min]\na.tif;0\nb.tif;0,025\nc.tif;0,5\n",
     ],
@@ -211,6 +233,8 @@ def test_a_frame_never_gets_the_time_of_another(saved):
         text = f"file,time\na.jpg,{TIMES[0]}\n{broken}\nc.jpg,{TIMES[2]}\nd.jpg,{TIMES[3]}\n"
         with pytest.raises(FileError, match="line 3"):
             read_times(saved(text))
+    with pytest.raises(FileError, match="line 2"):
+        read_times(saved("file,seconds\nIR_1,\nIR_2,60\nIR_3,120\n"))
     assert list(read_times(saved("\n".join(map(str, TIMES[::-1]))))) == list(TIMES[::-1])
 
 

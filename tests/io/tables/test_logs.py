@@ -61,6 +61,9 @@ RESAVED = {
     "commented header": "# logger 7\n# " + TEXT,
     "unnamed time": TEXT.removeprefix("time"),
     "unit rows": lines(HEADER, ",°C,°C,W/m²", ",Avg,Avg,Avg", *ROWS),
+    "unit row set apart": lines(HEADER, " ", ",°C,°C,W/m²", *ROWS),
+    "labelled rows": lines(HEADER, "Sensitivity,,,61.2", "Serial,2039,2040,7", *ROWS),
+    "a wide remark": lines(HEADER, ROWS[0], "note,door,was,open", *ROWS[1:]),
     "unknown units": lines(HEADER, "-,grd,grd,Wq", *ROWS),
     "toa5": lines('"TOA5","a","CR1000","1","b","c","2","T"', HEADER, "TS,,,", ",Smp,Smp,", *ROWS),
     "blank rows": lines(HEADER, "", *ROWS[:4], ",,,", " ", *ROWS[4:], ",,,"),
@@ -100,6 +103,22 @@ def test_another_code_page_is_named(saved):
     assert "Zewnątrz" in read_log(path, encoding="cp1250")
     with pytest.raises(FileError, match="encoding"):
         read_log(path, encoding="klingon")
+    garbled = read_log(saved(TEXT.replace("T_out", "Улица °F"), encoding="cp1251"))
+    assert (codes(garbled), *garbled.attrs["units"].values()) == (["assumed_encoding"], "degF")
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "cp932", "cp949", "mac_roman", "cp850"])
+def test_a_garbled_degree_sign_still_gives_the_unit(saved, encoding):
+    log = read_log(saved(TEXT.replace("T_out", "T (°F)"), encoding=encoding))
+    assert list(log.attrs["units"].values()) == ["degF"]
+
+
+def test_limits(saved, monkeypatch):
+    with pytest.raises(FileError, match="lines, above irkit's limit"):
+        read_log(saved(TEXT + "\n" * 20_000_001))
+    monkeypatch.setattr("irkit.io.text.MAX_TEXT_BYTES", 100)
+    with pytest.raises(FileError, match="bytes of text, above irkit's limit"):
+        read_log(saved(TEXT))
 
 
 def test_worksheets(workbook):
@@ -232,6 +251,8 @@ def test_damaged_rows_are_reported(saved, rows, kept, code):
         (lines(HEADER, ",°C,°C,", *ROWS[:6], HEADER, ",°F,°F,", *ROWS[6:]), "change here"),
         (TEXT.replace("31.25", "31 °C").replace("31 °C", "88 °F", 2), "changes its unit"),
         (CLEAN.to_csv(index=False), "'T_in', 'T_out', 'q'.*option time"),
+        (CLEAN.assign(Unit=["°C", "°F"] * 6).to_csv(), "unit changes"),
+        (each_row(lambda row: row[:10] + row[19:]), "dates but no clock"),
         (CLEAN[[]].to_csv(), "no readings"),
         ("time" + ",a" * 20_000 + "\n" + ROWS[0] + ",1" * 20_000, "columns, above irkit's limit"),
     ],
@@ -276,6 +297,10 @@ def test_columns_convert_by_their_unit(saved, name, value, expected):
 def test_other_places_for_a_unit(saved):
     beside = read_log(saved(CLEAN.assign(Value=68.0, Unit="DEGREE F", Status="OK").to_csv()))
     assert beside.attrs["units"] == {"Value": "degF"}
+    before = read_log(saved(CLEAN[[]].assign(Unit="F", Value=68.0).to_csv()))
+    assert before.attrs["units"] == {"Value": "degF"}
+    for heading in ([HEADER, "Serial,1,2,3", "Unit,°F,,"], [",°F,,", HEADER]):
+        assert read_log(saved(lines(*heading, *ROWS))).attrs["units"] == {"T_in": "degF"}
     assert not read_log(saved(lines("time,T_D,T_E,T_F", *ROWS))).attrs["units"]
     path = saved("All temperatures in °F\n" + TEXT)
     assert codes(read_log(path)) == ["unit_in_title"]

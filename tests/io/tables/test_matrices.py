@@ -53,6 +53,10 @@ SAVED = {
     "labelled corner": "y\\x," + ruler() + text(start="{n},"),
     "titles": "Wall 3, north\nSize,12,10\n\n" + text(),
     "totals": text() + "Mean" + ",1.0" * 11 + "\n",
+    "statistics": "Min,Max,Mean,Std,Emissivity,,,,,,,\n1.5,9.5,5.1,1.0,0.95,,,,,,,\n\n" + text(),
+    "column numbers below": text(start="{n},") + "," + ruler(),
+    "words that are no quantity": "Raw brick wall, phase 2\nD:\\counts\\20 F.jpg\n" + text(),
+    "unit below": text(IMAGE * 1.8 + 32, form="{:.4f}") + "\nTemperatures in °F of wall.jpg\n",
     "code fence": f"```\n{text()}```\n",
     "fluke": FLUKE,
     "fluke in fahrenheit": "All temperatures in °F.\n" + text(IMAGE * 1.8 + 32, form="{:.4f}"),
@@ -118,6 +122,7 @@ def test_a_changed_file_is_read_anew(saved):
         ("Units = Radiance (W/cm2-sr)\n" + text(), "no temperatures"),
         ("Units = Counts\n" + text(), "counts"),
         (text(IMAGE * 10 + 9000, form="{:.0f}"), "counts"),
+        (text(IMAGE * 10 + 20, form="{:.0f}"), "whole numbers"),
         (irbis(height=11) + text(), "11 rows"),
         (text()[:-30], "line 10.*cut off"),
         (text().replace(f"{IMAGE[3, 3]:.2f}", "warm", 1), "'warm'"),
@@ -125,7 +130,7 @@ def test_a_changed_file_is_read_anew(saved):
         ("in °C or °F\n" + text(), "both degC and degF"),
         (text(IMAGE[:3]) + "Area 2\n" + text(IMAGE[:5]), "interrupts"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_refusals_name_the_file_and_the_cause(saved, content, cause):
     with pytest.raises(IrkitError, match=f"Messung 1.csv.*{cause}"):
@@ -145,8 +150,9 @@ def test_counts_can_be_asked_for(saved):
         "time\n0\n60\n120\n",
         "t,T_in,T_out\n" + text(IMAGE[:, :2], start="{n}0,"),
         text(np.tile(IMAGE[:, :3], (5, 1)), start="{n}0,"),
+        "".join(f"{x},{y},{value}\n" for (y, x), value in np.ndenumerate(IMAGE)),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_other_text_is_no_thermogram(saved, content):
     with pytest.raises(NotThermogramError):
