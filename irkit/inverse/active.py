@@ -2,23 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
-
-import numpy as np
+from typing import Any, Literal, get_args
 
 from irkit.core import Caveat, DataError, Estimate, Uncertainty, report_progress
 from irkit.inverse.checks import check_duration, judge
-from irkit.inverse.models import SoundWall, fit_sound_wall
+from irkit.inverse.losses import Losses
+from irkit.inverse.models import fit_sound_wall
 from irkit.inverse.quadrupoles import Layer
 from irkit.inverse.record import Record
-from irkit.inverse.regression import Errors, LayerFit, combined, estimate
+from irkit.inverse.regression import LayerFit
 from irkit.inverse.series import ZoneSeries
-from irkit.inverse.zones import fit_zone
-from irkit.surface import surface_resistance
-
-SURFACES = surface_resistance("inside") + surface_resistance("outside")
-# How far a bridge's loss lies from that of the layers which mimic it, in simulated walls.
-EQUIVALENCE = 0.02
+from irkit.inverse.zones import ZoneModel, fit_zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +22,9 @@ class ZoneFit:
     Attributes
     ----------
     estimates : dict of Estimate
-        ``R`` from surface to surface, ``R_insulation`` without the outer layer, and ``U`` with
-        ISO 6946's surfaces; for a zone, equivalent values, and also ``incidence_factor`` and, if
-        it has a size, ``psi`` or ``chi``.
+        ``R`` from surface to surface and ``U`` with ISO 6946's surfaces. The sound wall also has
+        ``R_insulation``, without the outer layer. A zone's are equivalent values, and it also has
+        ``incidence_factor`` and, given its size, ``psi`` or ``chi``.
     fit : LayerFit
     """
 
@@ -62,7 +56,7 @@ class ActiveFit:
     outer: LayerFit | None
     series: ZoneSeries = field(repr=False)
     warnings: tuple[Caveat, ...]
-    _wall: SoundWall = field(repr=False)
+    _losses: Losses = field(repr=False)
     _options: dict[str, Any] = field(repr=False)
 
 
@@ -70,6 +64,7 @@ def fit_series(
     series: ZoneSeries,
     *,
     model: Literal["auto", "A", "C"] = "auto",
+    zone_model: ZoneModel = "strip",
     outer_layer: Layer | None = None,
     outer_layer_u: float = 0.05,
     layers: Sequence[Layer] | None = None,
@@ -86,6 +81,10 @@ def fit_series(
     model : {"auto", "A", "C"}
         Model A holds the back of the insulation at a constant temperature [1]_ (Eq 27). Model C
         adds the outer layer and the outdoor temperature (Eq 28). By default the data decide.
+    zone_model : {"strip", "equivalent"}
+        A zone is sound wall with a strip of other layers in it, or, as in [1]_, one wall of
+        equivalent layers. The latter cannot follow a bridge that is slower than the insulation
+        beside it, and misreads a timber stud by tens of per cent.
     outer_layer : Layer, optional
         The layer behind the insulation. Otherwise model D (Eq 29) finds it from the outer flux;
         without that it is fitted too, starting from typical masonry.
@@ -119,6 +118,8 @@ def fit_series(
     options = {name: value for name, value in locals().items() if name != "series"}
     if model not in ("auto", "A", "C") or temperature_input not in ("measured", "roots"):
         raise DataError("The model is 'auto', 'A' or 'C', and the input 'measured' or 'roots'.")
+    if zone_model not in get_args(ZoneModel):
+        raise DataError(f"The zone model is 'strip' or 'equivalent', not {zone_model!r}.")
     if not (skip_s >= 0 and outer_layer_u >= 0):
         raise DataError("skip_s and outer_layer_u cannot be negative.")
     check_duration(series)
@@ -128,12 +129,13 @@ def fit_series(
         instruments = uncertainty or Uncertainty()
         record = Record(series, instruments, skip_s=skip_s, outdoors=model == "C", roots=roots)
         wall = fit_sound_wall(record, model, outer_layer, outer_layer_u, layers, fixed or {})
-        sound = ZoneFit(_wall_estimates(wall, wall.fit), wall.fit)
-        zones = {}
-        for name in series.contrasts:
-            zones[name] = _zone_results(wall, name)
-            report_progress("Fitting the zones", len(zones), len(series.contrasts))
-        return ActiveFit(sound, zones, model, wall.reason, wall.outer, series, (), wall, options)
+        losses, zones = Losses(wall, zone_model), {}
+        for done, name in enumerate(series.contrasts, 1):
+            strip = fit_zone(wall, name, zone_model)
+            zones[name] = ZoneFit(losses.zone_estimates(name, strip), strip)
+            report_progress("Fitting the zones", done, len(series.contrasts))
+        sound = ZoneFit(losses.sound_estimates(), wall.fit)
+        return ActiveFit(sound, zones, model, wall.reason, wall.outer, series, (), losses, options)
 
     fit = fit_by("C")
     blind = series.temp_surface_out is None and series.temp_air_out is None
@@ -149,49 +151,7 @@ def fit_series(
         fit = replace(fit, reason=f"Model C was used because {why}. {fit.reason}")
     fits = {name: zone.fit for name, zone in fit.zones.items()}
     caveats = judge(series, fit.model, fit.sound.estimates["R"], fit.sound.fit, fits)
-    return replace(fit, warnings=(*series.warnings, *fit._wall.warnings, *caveats))
-
-
-def transmittance(R: Any) -> Any:
-    """Return U for a resistance from surface to surface (François et al. 2021, Eq 14)."""
-    return 1 / (R + SURFACES)
-
-
-def _wall_estimates(wall: SoundWall, fit: LayerFit) -> dict[str, Estimate]:
-    R, errors = wall.resistance(fit)
-    inner, inner_errors = wall.resistance(fit, outer=False)
-    U = transmittance(R)
-    return {
-        "R": estimate(R, "m2 K/W", errors),
-        "U": estimate(U, "W/(m2 K)", _times(-(U**2), errors)),
-        "R_insulation": estimate(inner, "m2 K/W", inner_errors),
-    }
-
-
-def _zone_results(wall: SoundWall, name: str) -> ZoneFit:
-    series, fit = wall.record.series, fit_zone(wall, name)
-    (R, errors), (R_sound, sound_errors) = wall.resistance(fit), wall.resistance(wall.fit)
-    U, U_sound = transmittance(R), transmittance(R_sound)
-    mimicry = {"equivalent layers": np.array([EQUIVALENCE * (U - U_sound)])}
-    errors, sound_errors = _times(-(U**2), errors), _times(-(U_sound**2), sound_errors)
-    errors = combined(errors, mimicry)
-    estimates = {}
-    for key, unit, power, sizes in (
-        ("psi", "W/(m K)", 1, series.widths),
-        ("chi", "W/K", 2, series.areas),
-    ):
-        if size := sizes.get(name):
-            value = size * (U - U_sound)
-            excess = estimate(value, unit, _times(size, combined(errors, _times(-1, sound_errors))))
-            estimates[key] = excess.with_term(
-                "scale", power * wall.record.uncertainty.scale * value
-            )
-    relative = combined(_times(1 / U_sound, errors), _times(-U / U_sound**2, sound_errors))
-    estimates["incidence_factor"] = estimate(U / U_sound, "1", relative)
-    for key, each in _wall_estimates(wall, fit).items():
-        term = mimicry["equivalent layers"][0] * (1 if key == "U" else -(U**-2))
-        estimates[key] = each.with_term("equivalent layers", term)
-    return ZoneFit(estimates, fit)
+    return replace(fit, warnings=(*series.warnings, *fit._losses.wall.warnings, *caveats))
 
 
 def _compared(simpler: ActiveFit, fuller: ActiveFit) -> tuple[ActiveFit, bool]:
@@ -210,7 +170,3 @@ def _compared(simpler: ActiveFit, fuller: ActiveFit) -> tuple[ActiveFit, bool]:
     return replace(simpler, sound=widened(simpler.sound, fuller.sound), zones=zones), (
         max(shares) < 0.5
     )
-
-
-def _times(factor: float, errors: Errors) -> Errors:
-    return {source: factor * effect for source, effect in errors.items()}

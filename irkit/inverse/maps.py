@@ -2,19 +2,22 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError, report_progress
-from irkit.inverse.active import ActiveFit, transmittance
+from irkit.inverse.active import ActiveFit
+from irkit.inverse.losses import resistance
 from irkit.inverse.regression import Objective
-from irkit.inverse.zones import Contrast, zone_disturbances, zone_prior
+from irkit.inverse.zones import Excess, candidates, filmed_rows, zone_disturbances, zone_prior
 
-_BATCH = 128
+_BATCH = 256
 # In a window's flux: a pixel's noise, and what layers cannot mimic of heat that flows sideways.
 _MISFIT = 0.3  # W/m²
-_TOLERANCE = 1e-2
+_TOLERANCE = 0.05
+_SHARE = 0.7  # a pixel is mostly its own strip
 
 
 def fit_map(
@@ -35,45 +38,47 @@ def fit_map(
     -------
     R, U : ndarray
         From surface to surface [m² K/W], and with ISO 6946's surfaces [W/(m² K)]. NaN where a
-        contrast is missing or the fit did not converge.
+        contrast is missing or the fit found no wall.
 
     Notes
     -----
     Near a bridge heat flows sideways, and these are only equivalent values: those of a plain wall
     that would take in the same flux. U may be averaged over an area; R may not.
     """
-    moments, stack, wall = np.asarray(time, dtype=float), np.asarray(contrasts), fit._wall
+    moments, stack, losses = np.asarray(time, dtype=float), np.asarray(contrasts), fit._losses
     if moments.shape != stack.shape[:1] or moments.size < 2 or not np.all(np.diff(moments) > 0):
         raise DataError("A map needs two or more increasing times, and a contrast for each.")
-    # Everything is linear in the contrast, so each moment's effect is worked out once.
-    samples = wall.record.windows.samples
-    effects = [
-        Contrast.of(wall, np.interp(samples, moments, unit, np.nan, np.nan), "the wall")
-        for unit in np.eye(moments.size)
+    wall, windows = losses.wall, losses.wall.record.windows
+    ramps = [
+        np.interp(windows.samples, moments, unit, np.nan, np.nan) for unit in np.eye(len(stack))
     ]
-    rows, plain, sound = effects[0].rows, effects[0].plain, wall.fit._logs
-    shapes = np.hstack([*zone_disturbances(wall, sound, rows).values()])
+    to_windows = windows.mean(np.transpose(ramps))
+    rows = filmed_rows(wall, to_windows[:, 0], "the wall")
+    to_flux = -fit.series.h_at(windows.time[rows]) * to_windows[rows].T
+    excess = Excess.of(wall, rows)
+    prior = zone_prior(wall, "a pixel", _SHARE if losses.zone_model == "strip" else None)
+    shapes = np.hstack([*zone_disturbances(wall, excess, prior.mean, rows).values()])
     covariance = _MISFIT**2 * np.eye(rows.sum()) + shapes @ shapes.T
-    base = Objective.weighted(plain, plain(sound), covariance, zone_prior(wall, "a pixel"))
-    bases = base.weights @ np.array([effect.basis for effect in effects])
-    fluxes = np.array([effect.flux for effect in effects]) @ base.weights.T
+    per_kelvin = Objective.weighted(excess, to_flux, covariance, prior)
+    starts = candidates(wall, prior)
+    expected = per_kelvin.response(starts)
     pixels = stack.reshape(moments.size, -1).T
 
     def solve(numbers: NDArray) -> NDArray:
-        own = pixels[numbers].astype(float)
-        response = plain.with_basis(base.response.basis + np.tensordot(own, bases, 1))
-        batch = Objective(response, base.flux + own @ fluxes, base.weights, base.prior)
-        logs, _, converged = batch.solve(np.tile(sound, (len(own), 1)), _TOLERANCE)
-        return np.where(converged, wall.total(logs), np.nan)
+        flux = pixels[numbers] @ per_kelvin.flux
+        nearest = np.argmin(np.sum(expected**2, axis=1) - 2 * flux @ expected.T, axis=1)
+        logs, _, converged = replace(per_kelvin, flux=flux).solve(starts[nearest], _TOLERANCE)
+        factor = 1 + losses.excess(wall.fit._logs, logs)
+        return np.where(converged & (factor > 0), factor * fit.sound.estimates["U"].value, np.nan)
 
     known = np.flatnonzero(np.isfinite(pixels).all(axis=1))
     batches = [known[first : first + _BATCH] for first in range(0, known.size, _BATCH)]
-    R = np.full(len(pixels), np.nan, np.float32)
+    U = np.full(len(pixels), np.nan, np.float32)
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
     try:
         for done, found in enumerate(pool.map(solve, batches)):
-            R[batches[done]] = found
+            U[batches[done]] = found
             report_progress("Fitting every pixel", done + 1, len(batches))
     finally:
         pool.shutdown(cancel_futures=True)
-    return R.reshape(stack.shape[1:]), transmittance(R).reshape(stack.shape[1:])
+    return resistance(U).reshape(stack.shape[1:]), U.reshape(stack.shape[1:])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from irkit.core import Caveat, DataError
 from irkit.inverse.quadrupoles import Layer
 from irkit.inverse.record import Record
-from irkit.inverse.regression import Errors, LayerFit, Prior, combined, mapped, parameter_names
+from irkit.inverse.regression import LayerFit, Prior, parameter_names
 
 # R and b of a lining and its insulation: plasterboard on wool, plaster or thick blocks on foam,
 # wood on wood fibre, and plaster on masonry. The first is the centre of a wide prior.
@@ -38,22 +38,6 @@ class SoundWall:
     outer: LayerFit | None = None
     behind: Prior | None = None
     warnings: tuple[Caveat, ...] = ()
-
-    def total(self, logs: NDArray, *, outer: bool = True) -> NDArray:
-        """Return the resistance for any parameters, with or without the outer layer."""
-        inside = np.exp(logs[..., 0 : None if outer else 2 * self.inner_layers : 2]).sum(axis=-1)
-        return inside + (np.exp(self.behind.mean[0]) if outer and self.behind else 0)
-
-    def resistance(self, fit: LayerFit, *, outer: bool = True) -> tuple[float, Errors]:
-        """Return the resistance of this wall's or a zone's fit, and its errors."""
-        slopes = np.zeros(fit._logs.size)
-        counted = slice(0, None if outer else 2 * self.inner_layers, 2)
-        slopes[counted] = np.exp(fit._logs[counted])
-        errors = mapped(slopes, fit._errors)
-        if outer and self.behind:
-            beyond = np.exp(self.behind.mean) * [1, 0]
-            errors = combined(errors, mapped(beyond, self.behind.errors))
-        return float(self.total(fit._logs, outer=outer)), errors
 
 
 def fit_sound_wall(

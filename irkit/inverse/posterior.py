@@ -1,18 +1,19 @@
 """The Bayesian posterior of an active test, as a check on the linearised budgets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError, Estimate
 from irkit.core.sampling import Posterior, sample_posterior
-from irkit.inverse.active import ActiveFit, transmittance
+from irkit.inverse.active import ActiveFit
+from irkit.inverse.losses import transmittance
 from irkit.inverse.regression import Errors, Objective, combined, mapped
-from irkit.inverse.zones import Contrast, relative_errors
+from irkit.inverse.zones import Excess, relative_errors
 
 # These act on the result, not on the fit.
-_AFTERWARDS = ("scale", "equivalent layers", "model A")
+_AFTERWARDS = ("scale", "sideways flow", "model A")
 # The two answers agree within this share of u in their value, and this factor in their u.
 _SHIFT, _WIDER = 0.5, 1.5
 
@@ -71,12 +72,11 @@ def sample_fit(
     """
     if zone is not None and zone not in fit.zones:
         raise DataError(f"There is no zone {zone!r}, only: {', '.join(fit.zones)}.")
-    wall, series = fit._wall, fit.series
+    losses, wall, series = fit._losses, fit._losses.wall, fit.series
     fits = [wall.fit] if zone is None else [wall.fit, fit.zones[zone].fit]
     objectives = [each._objective for each in fits]
     scales = [{"flux meter": np.array([[wall.record.uncertainty.flux_meter]])}]
     if zone is not None:
-        contrast = Contrast.of(wall, wall.record.thinned(series.contrasts[zone]), zone)
         scales += [relative_errors(series.coefficients[1]), relative_errors(series.contrast_gain)]
     floor = 1e-10 * np.eye(len(scales))  # keeps an exact instrument inside the prior
     scale_precision = np.linalg.inv(_covariance(scales) + floor)
@@ -85,7 +85,8 @@ def sample_fit(
     def unpacked(points: NDArray) -> tuple[list[NDArray], NDArray]:
         *parts, errors = np.split(points, ends, axis=1)
         logs = [each.whole(part) for each, part in zip(objectives, parts, strict=True)]
-        logs[-1][:, 2 * wall.inner_layers :] = logs[0][:, 2 * wall.inner_layers :]
+        held = np.flatnonzero(~objectives[-1].prior.free[: wall.fit._logs.size])
+        logs[-1][:, held] = logs[0][:, held]
         return logs, errors
 
     def log_probability(points: NDArray) -> NDArray:
@@ -93,10 +94,10 @@ def sample_fit(
         meter, *factors = np.exp(errors.T[..., None])
         misses = [objectives[0].response(logs[0]) / meter - objectives[0].flux]
         if zone is not None:
-            (h, gain), plain = factors, contrast.plain
-            added = plain(logs[1]) - plain(logs[0])
-            added += gain * plain.with_basis(contrast.basis)(logs[1])
-            misses.append((added / (h * gain) - contrast.flux) @ objectives[1].weights.T)
+            (h, gain), excess = factors, objectives[1].response
+            assert isinstance(excess, Excess)
+            excess = replace(excess, sound=wall.record.response.transfer(logs[0]), h=excess.h * h)
+            misses.append(excess(logs[1]) / (h * gain) - objectives[1].flux)
         misses += map(_from_prior, objectives, logs)
         scale_cost = np.sum(errors @ scale_precision * errors, axis=1)
         return -0.5 * (np.sum(np.hstack(misses) ** 2, axis=1) + scale_cost)
@@ -109,14 +110,13 @@ def sample_fit(
         log_probability, start, covariance, vectorized=True, max_steps=max_steps, seed=seed
     )
 
-    resistances = [wall.total(each) for each in unpacked(sampler.samples)[0]]
-    quantity, draws, estimates = "R", resistances[0], fit.sound.estimates
+    logs = unpacked(sampler.samples)[0]
+    quantity, draws, estimates = "R", losses.R(logs[0]), fit.sound.estimates
     if zone is not None:
-        estimates = fit.zones[zone].estimates
+        estimates, U, excess = fit.zones[zone].estimates, transmittance(draws), losses.excess(*logs)
         quantity = next(key for key in ("psi", "chi", "U") if key in estimates)
-        draws = transmittance(resistances[1])
-        if size := series.widths.get(zone) or series.areas.get(zone):
-            draws = size * (draws - transmittance(resistances[0]))
+        size = series.widths.get(zone) or series.areas.get(zone)
+        draws = size * U * excess if size else U * (1 + excess)
     linear = estimates[quantity]
     later = [*_AFTERWARDS, *(["outer layer"] if wall.behind else [])]
     rest = np.hypot.reduce([linear.budget.get(source, 0.0) for source in later])

@@ -1,7 +1,7 @@
 """Fitting layers to one flux, and following each source of error into them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -72,7 +72,7 @@ class Prior:
 class Objective:
     """The weighted residuals of a fit and of its prior, whose squares are minimised.
 
-    `response` and `flux` are already multiplied by `weights`, and may hold a batch of problems.
+    `response` and `flux` are already multiplied by `weights`. `flux` may hold a batch of series.
     """
 
     response: Response
@@ -86,7 +86,9 @@ class Objective:
     ) -> "Objective":
         """Return the objective of generalised least squares."""
         weights = _whitening(covariance)
-        return cls(response.with_basis(weights @ response.basis), flux @ weights.T, weights, prior)
+        return cls(
+            replace(response, basis=weights @ response.basis), flux @ weights.T, weights, prior
+        )
 
     def solve(self, starts: NDArray, tolerance: float = 1e-4) -> tuple[NDArray, NDArray, NDArray]:
         """Return the parameters, the cost and whether it converged, from each of `starts`."""
@@ -94,10 +96,8 @@ class Objective:
         mean, pull = self.prior.mean[free], self.prior.weights.T
 
         def residuals(points: NDArray, numbers: NDArray) -> NDArray:
-            response, flux = self.response, self.flux
-            if batch:
-                response, flux = response.with_basis(response.basis[numbers]), flux[numbers, None]
-            misses = response(self.whole(points)) - flux
+            flux = self.flux[numbers, None] if batch else self.flux
+            misses = self.response(self.whole(points)) - flux
             return np.concatenate([misses, (points - mean) @ pull], axis=-1)
 
         found, cost, converged = levenberg_marquardt(
@@ -141,13 +141,14 @@ class LayerFit:
 
     @property
     def layers(self) -> tuple[Layer, ...]:
-        """From indoors."""
-        return tuple(Layer(*pair) for pair in np.exp(self._logs).reshape(-1, 2).tolist())
+        """From indoors; for a zone, those of its strip."""
+        values = np.exp(self._logs).tolist()
+        return tuple(map(Layer, values[0::2], values[1::2]))
 
     @property
     def parameters(self) -> dict[str, Estimate]:
-        """R1, b1, R2, …: each layer's resistance and effusivity."""
-        values, units = np.exp(self._logs), {"R": "m2 K/W", "b": "J/(m2 K s^0.5)"}
+        """R1, b1, R2, …: each layer's resistance and effusivity; for a zone also the share."""
+        values, units = np.exp(self._logs), {"R": "m2 K/W", "b": "J/(m2 K s^0.5)", "s": "1"}
         return {
             name: estimate(row.sum(), units[name[0]], mapped(row, self._errors))
             for name, row in zip(parameter_names(values.size), np.diag(values), strict=True)
@@ -184,8 +185,9 @@ def _whitening(covariance: NDArray) -> NDArray:
 
 
 def parameter_names(count: int) -> list[str]:
-    """Return R1, b1, R2, … for `count` parameters."""
-    return [f"{'Rb'[index % 2]}{index // 2 + 1}" for index in range(count)]
+    """Return R1, b1, R2, … for `count` parameters; an odd one at the end is a strip's share."""
+    layers = [f"{name}{number + 1}" for number in range(count // 2) for name in "Rb"]
+    return layers + ["share"] * (count % 2)
 
 
 def fit_layers(
@@ -195,7 +197,7 @@ def fit_layers(
     prior: Prior,
     starts: NDArray,
     *,
-    noise: Callable[[NDArray], NDArray | float],
+    noise: Callable[[NDArray], NDArray],
     disturbances: Callable[[NDArray], Errors],
     systematic: Callable[[NDArray], Errors],
     label: str,
@@ -229,7 +231,7 @@ def fit_layers(
         standard = solve_triangular(root, residuals, lower=True)
         # Residuals that hang together say less than their number suggests.
         excess = max(1.0, float(np.sqrt(standard @ standard / effective_sample_size(standard))))
-        starts = logs[None]
+        starts = found[np.argsort(cost)]
 
     free, reduced = prior.free, response.sensitivities(logs)
     slopes = np.vstack([weights @ reduced[:, free], prior.weights])

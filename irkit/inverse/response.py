@@ -1,6 +1,6 @@
 """A record's fluxes, averaged over windows of time, as a function of the wall's layers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -21,7 +21,7 @@ class Response:
 
     Attributes
     ----------
-    basis : ndarray, (..., window, column)
+    basis : ndarray, (window, column)
         For the indoor and then the outdoor temperature, as pairs of real numbers.
     root_p : ndarray
     face : {"in", "out"}
@@ -36,7 +36,7 @@ class Response:
 
     def __call__(self, logs: NDArray[np.float64]) -> NDArray[np.float64]:
         """Turn (..., [ln R1, ln b1, ln R2, ...]) into (..., window)."""
-        return self.transfer(logs).view(float) @ self.basis.mT
+        return self.transfer(logs).view(float) @ self.basis.T
 
     def transfer(self, logs: NDArray[np.float64]) -> NDArray[np.complex128]:
         """Return what multiplies the indoor and then the outdoor temperature, at each node."""
@@ -52,10 +52,6 @@ class Response:
         steps = STEP * np.eye(logs.size)
         return (self(logs + steps) - self(logs - steps)).T / (2 * STEP)
 
-    def with_basis(self, basis: NDArray[np.float64]) -> "Response":
-        """Return the same for other inputs or other windows."""
-        return replace(self, basis=basis)
-
 
 class Windows:
     """Averages a record, and the model alike, over some minutes at a time.
@@ -68,20 +64,22 @@ class Windows:
     time : ndarray
         Of all samples, which drive the model. [s]
     fitted : ndarray of bool
-        The samples whose flux counts.
+        The samples whose flux counts. Windows that are less than half full are dropped.
     edge : float
-        A time at which one window ends and the next begins. [s]
+        The heating's start, at which one window ends and the next begins. [s]
     length_s : float
     """
 
     def __init__(self, time: NDArray, fitted: NDArray, edge: float, length_s: float) -> None:
-        self.samples, self._fitted = time, np.flatnonzero(fitted)
-        self._step = float(np.median(np.diff(time)))
+        self.samples, self._step = time, float(np.median(np.diff(time)))
         self._length = max(1, round(length_s / self._step))
-        numbers = np.floor((time[fitted] - edge) / (self._length * self._step) + 1e-6).astype(int)
+        numbers = np.floor((time - edge) / (self._length * self._step) + 1e-6).astype(int)
+        counts = np.bincount(numbers - numbers[0], fitted)[numbers - numbers[0]]
+        self._fitted = np.flatnonzero(fitted & (counts >= np.median(counts[fitted]) / 2))
         self._numbers, self._firsts, self._counts = np.unique(
-            numbers, return_index=True, return_counts=True
+            numbers[self._fitted], return_index=True, return_counts=True
         )
+        self._later = time >= edge
         self._convolution = Convolution(time, past=_PAST_LAGS.max())
         self._steps = self.mean(self._convolution.step_basis())
         self.time = self.mean(time)
@@ -90,19 +88,16 @@ class Windows:
         """Return the mean in each window, along the first axis."""
         return (np.add.reduceat(values[self._fitted], self._firsts).T / self._counts).T
 
-    def basis(self, inside: NDArray, outside: NDArray | None = None) -> NDArray[np.float64]:
-        """Return a :class:`Response`'s basis for two temperatures; the second is 0 by default."""
+    def response(
+        self, inside: NDArray, outside: NDArray | None, face: Face, film: float
+    ) -> Response:
+        """Return a face's response to the temperatures on both sides; None stands for 0."""
         first = self.mean(self._convolution.basis(self.filled(inside)))
         second = 0 * first
         if outside is not None:
             second = self.mean(self._convolution.basis(self.filled(outside)))
-        return np.ascontiguousarray(np.hstack([first, second]).conj()).view(float)
-
-    def response(
-        self, inside: NDArray, outside: NDArray | None, face: Face, film: float
-    ) -> Response:
-        """Return a face's response to the temperatures on both sides."""
-        return Response(self.basis(inside, outside), np.sqrt(self._convolution.nodes), face, film)
+        basis = np.ascontiguousarray(np.hstack([first, second]).conj()).view(float)
+        return Response(basis, np.sqrt(self._convolution.nodes), face, film)
 
     def filled(self, values: NDArray) -> NDArray:
         """Return a series with its gaps bridged by straight lines, and its ends held."""
@@ -126,7 +121,11 @@ class Windows:
         by_lag = np.correlate(echo[:reach], echo[:reach], "full")[reach - 1 :: self._length]
         lags = np.minimum(np.abs(self._numbers[:, None] - self._numbers), by_lag.size)
         from_probe = _scatter(temperature) ** 2 * np.append(by_lag, 0)[lags]
-        return from_probe + np.diag(_scatter(flux) ** 2 / self._counts)
+        # Fans make a meter noisier, so each side of the edge has its own level.
+        sides = [flux[side & np.isfinite(flux)] for side in (~self._later, self._later)]
+        before, after = (_scatter(side if side.size > 30 else flux) for side in sides)
+        from_meter = np.where(self._numbers < 0, before, after) ** 2 / self._counts
+        return from_probe + np.diag(from_meter)
 
 
 def _scatter(values: NDArray) -> float:

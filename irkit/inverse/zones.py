@@ -1,6 +1,7 @@
-"""The equivalent layers of a zone, fitted to the flux that its contrast implies."""
+"""A zone as sound wall with a strip of other layers in it, fitted to its contrast."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,102 +21,147 @@ from irkit.inverse.regression import (
     mapped,
 )
 from irkit.inverse.response import Response
+from irkit.inverse.solver import STEP
 
-_UNEVEN_PICTURE = 0.02  # a contrast that is the camera's or the paint's, not the wall's [K]
-# How far a zone's equivalent lining and insulation may lie from the sound wall's: ln R, ln b.
-_LINING_SPREAD, _INSULATION_SPREAD = (0.5, 0.5), (2.0, 1.5)
+ZoneModel = Literal["strip", "equivalent"]
+_UNEVEN_PICTURE = 0.01  # a contrast that is the camera's or the paint's, not the wall's [K]
+_MISFIT = 0.06  # what layers cannot mimic of heat that flows sideways [W/m²]
+# How far a strip's layers may lie from the sound wall's, in ln R and ln b, and its share's ln.
+_LINING, _INSULATION, _OUTER, _SHARE = 0.3, 1.5, 0.2, 0.7
+# A lining gathers heat for a stud over this width [m], or this share of a zone of unknown width.
+_STRIP_WIDTH, _USUAL_SHARE = 0.135, 0.45
+# Behind a narrow strip heat fans out, so its outer layer's R scales as its share to this power.
+_FANNING = 0.75
+_LEAST_EFFUSIVITY = 60.0  # about which a strip's insulation is expected, with its bridge
+_THROUGH_ALL = 4.0  # by which the spreads widen for a bridge that crosses every layer
 
 
 @dataclass(frozen=True, eq=False)
-class Contrast:
-    """What a contrast adds to the sound wall, in the windows that the frames cover.
+class Excess(Response):
+    """The flux that a strip adds to its zone, from the *sound* wall's temperatures.
 
-    Attributes
-    ----------
-    rows : ndarray of bool
-        Those windows.
-    plain : Response
-        To the sound wall's temperatures.
-    basis, flux : ndarray
-        What the contrast adds to that response's basis, and to the flux. Both are linear in it.
+    The parameters are the strip's layers, and then its share of the zone. Both walls face the
+    same room through h, so the strip's surface is colder by its own extra flux over h.
     """
 
-    rows: NDArray[np.bool_]
-    plain: Response
-    basis: NDArray[np.float64]
-    flux: NDArray[np.float64]
+    sound: NDArray[np.complex128]
+    h: float | NDArray[np.float64]
 
     @classmethod
-    def of(cls, wall: SoundWall, samples: NDArray, name: str) -> "Contrast":
-        """Return the effect of a contrast, given at each sample of the wall's record."""
-        record, windows = wall.record, wall.record.windows
-        means = windows.mean(samples)
-        rows = np.isfinite(means)
-        if np.sum(rows & (windows.time > record.series.heating_start)) < FEWEST_WINDOWS:
-            raise DataError(
-                f"The clocks do not overlap enough: the frames show {name} for too little of the "
-                "heating. Check the camera's clock against the logger's."
-            )
-        plain = record.response.with_basis(record.response.basis[rows])
-        flux = -record.series.h_at(windows.time[rows]) * means[rows]
-        return cls(rows, plain, windows.basis(samples)[rows], flux)
+    def of(cls, wall: SoundWall, rows: NDArray[np.bool_]) -> "Excess":
+        """Return the response in some of a wall's windows."""
+        plain, h = wall.record.response, wall.record.series.coefficients[1].value
+        sound = plain.transfer(wall.fit._logs)
+        return cls(plain.basis[rows], plain.root_p, plain.face, plain.film, sound, h)
+
+    def transfer(self, logs: NDArray[np.float64]) -> NDArray[np.complex128]:
+        """Return share × (strip − sound) / (1 + strip's inner admittance / h)."""
+        strip = super().transfer(logs[..., :-1])
+        cooling = 1 + strip[..., : self.root_p.size] / self.h
+        return np.exp(logs[..., -1:]) * (strip - self.sound) / np.tile(cooling, 2)
 
 
-def fit_zone(wall: SoundWall, name: str) -> LayerFit:
-    """Fit a zone's equivalent layers.
+def fit_zone(wall: SoundWall, name: str, model: ZoneModel) -> LayerFit:
+    """Fit a zone's extra flux, −h × contrast.
 
-    Its flux is extrapolated from the sound wall's fitted flux. The meter's noise, which all zones
-    share, then reaches them only through the sound wall's layers, and largely cancels in ψ.
+    That holds none of the flux meter's noise. The noise, which all zones share, reaches them only
+    through the sound wall's layers, and largely cancels in ψ.
     """
     record, sound, series = wall.record, wall.fit, wall.record.series
-    contrast = Contrast.of(wall, record.thinned(series.contrasts[name]), f"the zone {name!r}")
-    rows, plain, time = contrast.rows, contrast.plain, sound.time[contrast.rows]
+    contrast = record.windows.mean(record.thinned(series.contrasts[name]))
+    rows = filmed_rows(wall, contrast, f"the zone {name!r}")
+    time, excess = sound.time[rows], Excess.of(wall, rows)
+    flux = -series.h_at(time) * contrast[rows]
     before, during = map(relative_errors, series.coefficients)
     # A change of h when the heating starts shows in the data; an error in both does not.
-    early = np.where(time < series.heating_start, contrast.flux, 0)[:, None]
+    early = np.where(time < series.heating_start, flux, 0)[:, None]
     change = combined(mapped(early, before), mapped(-early, during))
 
     def systematic(logs: NDArray) -> Errors:
-        per_gain = contrast.flux - plain.with_basis(contrast.basis)(logs)
+        others = record.response.transfer(sound._logs + STEP * np.eye(sound._logs.size))
+        per_layer = (replace(excess, sound=others)(logs) - excess(logs)).T / STEP
+        per_h = (replace(excess, h=excess.h * (1 + STEP))(logs) - excess(logs)) / STEP
         return combined(
-            mapped(plain.sensitivities(sound._logs), sound._errors),
-            mapped(contrast.flux[:, None], during),
-            mapped(per_gain[:, None], relative_errors(series.contrast_gain)),
+            mapped(-per_layer, sound._errors),
+            mapped((flux - per_h)[:, None], during),
+            mapped(flux[:, None], relative_errors(series.contrast_gain)),
         )
 
-    fit = fit_layers(
-        time,
-        plain(sound._logs) + contrast.flux,
-        plain.with_basis(plain.basis + contrast.basis),
-        zone_prior(wall, f"zone {name}"),
-        sound._logs[None],
-        noise=lambda _: 0.0,
-        disturbances=lambda logs: combined(zone_disturbances(wall, logs, rows), change),
-        systematic=systematic,
-        label=f"zone {name}",
-    )
+    def fit_about(prior: Prior) -> LayerFit:
+        tried = candidates(wall, prior)
+        nearest = np.argsort(np.sum((excess(tried) - flux) ** 2, axis=1))[:4]
+        return fit_layers(
+            time,
+            flux,
+            excess,
+            prior,
+            tried[nearest],
+            noise=lambda _: _MISFIT**2 * np.eye(time.size),
+            disturbances=lambda logs: combined(zone_disturbances(wall, excess, logs, rows), change),
+            systematic=systematic,
+            label=f"zone {name}",
+        )
+
+    width = series.widths.get(name)
+    share = float(np.clip(_STRIP_WIDTH / width, 0.1, 0.7)) if width else _USUAL_SHARE
+    fit = fit_about(zone_prior(wall, f"zone {name}", share if model == "strip" else None))
+    if model == "strip" and fit.rms > 2 * _MISFIT:
+        wider = fit_about(zone_prior(wall, f"zone {name}", share, _THROUGH_ALL))
+        fit = wider if wider.rms < fit.rms / 2 else fit
+
     # It is shown, and tested, against the flux as measured.
     residuals = fit.residuals + sound.residuals[rows]
-    noise = record.noise(fit._logs)[np.ix_(rows, rows)] + LEAST_NOISE**2 * np.eye(time.size)
+    noise = record.noise(sound._logs)[np.ix_(rows, rows)] + LEAST_NOISE**2 * np.eye(time.size)
     standard = solve_triangular(cholesky(noise, lower=True), residuals, lower=True)
-    measured = sound.measured[rows] + contrast.flux
+    measured = sound.measured[rows] + flux
     return replace(fit, measured=measured, residuals=residuals, whiteness=whiteness(standard))
 
 
-def zone_prior(wall: SoundWall, label: str) -> Prior:
-    """Return a prior about the sound wall, whose outer layer a zone shares."""
-    spread, count = np.zeros(wall.fit._logs.size), wall.inner_layers
-    spread[: 2 * count] = _LINING_SPREAD * (count - 1) + _INSULATION_SPREAD
-    wide = Prior(wall.fit._logs, {f"prior of {label}": np.diag(spread)}, spread > 0)
-    return wide.with_fit(wall.fit, spread == 0)
+def filmed_rows(wall: SoundWall, contrast: NDArray, name: str) -> NDArray[np.bool_]:
+    """Return the windows in which a `contrast` is known, if they are enough."""
+    rows = np.isfinite(contrast)
+    if np.sum(rows & (wall.fit.time > wall.record.series.heating_start)) < FEWEST_WINDOWS:
+        raise DataError(
+            f"The clocks do not overlap enough: the frames show {name} for too little of the "
+            "heating. Check the camera's clock against the logger's."
+        )
+    return rows
 
 
-def zone_disturbances(wall: SoundWall, logs: NDArray, rows: NDArray) -> Errors:
-    """Return what disturbs a zone with the layers `logs` more than it does the sound wall."""
+def zone_prior(wall: SoundWall, label: str, share: float | None, widening: float = 1.0) -> Prior:
+    """Return a prior about the sound wall, for a strip of about that `share` of its zone.
+
+    With no share the strip fills the zone and has the sound wall's outer layer, which makes its
+    other layers the equivalent ones of François et al. (2021).
+    """
+    sound, inner = wall.fit._logs, 2 * wall.inner_layers
+    spread = np.append(np.full(sound.size, widening * _LINING), 0)
+    spread[inner - 2 : inner] = _INSULATION
+    spread[inner:-1] = widening * _OUTER if share else 0
+    mean, own = np.append(sound, 0), np.diag(spread)
+    mean[inner - 1] = max(mean[inner - 1], np.log(_LEAST_EFFUSIVITY))
+    if share:
+        narrowing = np.eye(mean.size)[-1]
+        narrowing[inner:-1] = [_FANNING, -_FANNING][: sound.size - inner]
+        mean += narrowing * np.log(_USUAL_SHARE)
+        mean[-1], own[:, -1] = np.log(share), _SHARE * narrowing
+    shared = mapped(np.eye(mean.size, sound.size), wall.fit._errors)
+    return Prior(mean, combined(shared, {f"prior of {label}": own}), own.diagonal() > 0)
+
+
+def candidates(wall: SoundWall, prior: Prior) -> NDArray[np.float64]:
+    """Return starting points: strips from a solid column to better insulation than the wall's."""
+    steps = np.meshgrid(np.linspace(-3.5, 1, 16), np.linspace(-1.5, 3.5, 9))
+    points = np.tile(prior.mean, (steps[0].size, 1))
+    points[:, 2 * wall.inner_layers - 2 : 2 * wall.inner_layers] += np.dstack(steps).reshape(-1, 2)
+    return points
+
+
+def zone_disturbances(wall: SoundWall, excess: Excess, logs: NDArray, rows: NDArray) -> Errors:
+    """Return what disturbs the extra flux of a strip with the parameters `logs`."""
     record = wall.record
-    beyond = record.response.transfer(logs) - record.response.transfer(wall.fit._logs)
     uneven = {"uneven picture": _UNEVEN_PICTURE * record.series.h_at(wall.fit.time)[:, None]}
-    every = record.disturbances(record.windows, beyond) | uneven
+    every = record.disturbances(record.windows, excess.transfer(logs)) | uneven
     return {source: effect[rows] for source, effect in every.items()}
 
 

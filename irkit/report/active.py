@@ -29,8 +29,9 @@ from irkit.study.results import LABELS
 METHOD = (
     "Active thermography. The room was heated, and a layered wall was fitted to the sound wall's "
     "surface temperature and heat flux. Each zone's flux follows from its contrast and h, and is "
-    "fitted in the same way; ψ = L (U_zone − U) and χ = A (U_zone − U), with surface resistances "
-    "of 0.13 and 0.04 m² K/W (François et al. 2021, Energy and Buildings 233, 110633)."
+    "fitted with layers of its own; ψ = L (U_zone − U) and χ = A (U_zone − U), with surface "
+    "resistances of 0.13 and 0.04 m² K/W (after François et al. 2021, Energy and Buildings 233, "
+    "110633)."
 )
 
 
@@ -81,11 +82,12 @@ def _fit_section(fit: ActiveFit) -> Section:
 
 
 def _parameters(fits: list[tuple[str, LayerFit]]) -> Table:
-    header = ["", *fits[0][1].parameters, "residual\nW/m²", "white?"]
+    keys = list(fits[-1][1].parameters)
+    header = ["", *keys, "residual\nW/m²", "white?"]
     rows = [
         [
             name,
-            *(_short(each) for each in fit.parameters.values()),
+            *(_short(fit.parameters.get(key)) for key in keys),
             f"{fit.rms:.2f}",
             f"{'yes' if fit.whiteness.white else 'no'} (p = {fit.whiteness.p_value:.2f})",
         ]
@@ -93,14 +95,16 @@ def _parameters(fits: list[tuple[str, LayerFit]]) -> Table:
     ]
     caption = (
         "Resistances R in m² K/W and effusivities b in J/(m² K √s), from indoors. A zone's are "
-        "those of equivalent layers. Whiteness is by the Ljung–Box test."
+        "those of a strip that fills the given share of it. Whiteness is by the Ljung–Box test."
     )
     return Table(header, rows, caption)
 
 
-def _short(parameter: Estimate) -> str:
+def _short(parameter: Estimate | None) -> str:
     """A parameter is fitted as a logarithm, so a wide ± would reach below zero."""
-    return expanded(parameter, unit=False) if parameter.u < parameter.value / 2 else "undetermined"
+    if parameter and parameter.u > parameter.value / 2:
+        return f"about {float(f'{parameter.value:.1g}'):g}"
+    return expanded(parameter, unit=False)
 
 
 def _v_cor(fit: LayerFit) -> list[Table]:

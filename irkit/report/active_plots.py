@@ -85,7 +85,7 @@ def plot_sensitivities(fit: ActiveFit, zone: str | None = None, ax: Axes | None 
     hours = _hours(fit.series, each.time)
     shown = hours > -_HISTORY_SHOWN_H
     for name, values in each.sensitivities.items():
-        colour = (BLUE, *_ZONE_COLOURS)[(int(name[1:]) - 1) % 7]
+        colour = GREY if name == "share" else (BLUE, *_ZONE_COLOURS)[(int(name[1:]) - 1) % 7]
         style = "-" if name[0] == "R" else "--"
         ax.plot(*_broken(hours[shown], values[shown]), style, color=colour, label=name)
     return _finished(ax, "β ∂φ/∂β [W/m²]")

@@ -21,7 +21,7 @@ from irkit.study.schema import Study
 
 __all__ = ["analyse", "fit_options", "run", "zone_series"]
 
-_PASSED_ON = {"model", "outer_layer_u", "fixed", "temperature_input", "skip_s"}
+_PASSED_ON = {"model", "zone_model", "outer_layer_u", "fixed", "temperature_input", "skip_s"}
 # The contrast nears its steady shape in this last share of the heating.
 _LATE = 0.4
 _EQUIVALENT = (
@@ -113,7 +113,7 @@ def _add_maps(results: Results, maps: ContrastMaps, fit: ActiveFit) -> Map:
 def _add_bridge(result: ZoneResult, scene: Scene, zone: Zone, fit: ActiveFit, late: Map) -> None:
     """Add a zone's fit; the late contrast says how much of the bridge lies outside the zone."""
     found = fit.zones[zone.name].estimates
-    estimates = {name: each for name, each in found.items() if name not in ("U", "R_insulation")}
+    estimates = {name: each for name, each in found.items() if name != "U"}
     result.scan = scan = scan_zone(scene, zone, late.values)
     result.details |= {"field": late, "length_unit": "m" if scene.layout.metric else "px"}
     key = "chi" if zone.kind == "point" else "psi"

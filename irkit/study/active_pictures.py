@@ -90,7 +90,7 @@ class ContrastMaps:
         scene = self.scene
         frame = np.asarray(scene.thermograms.frames[number], np.float32) - scene.shading
         readings = scene.layout.shots[view].rectifier(frame)
-        surface = scene.calibration.surface(readings, number, self._emissivity)
+        surface = scene.calibration.thermometer.surface(readings, number, self._emissivity)
         return (surface - scene.series["temp_sound"].iloc[number]).astype(np.float32)
 
     def _gradient(self, contrast: NDArray) -> float:

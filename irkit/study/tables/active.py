@@ -27,6 +27,8 @@ class ActiveTable(Table):
     """Left out after the heating's start, while the flux meter lags."""
     model: Literal["auto", "A", "C"] = "auto"
     """A holds the back of the insulation constant; C adds the outer layer and the weather."""
+    zone_model: Literal["strip", "equivalent"] = "strip"
+    """A zone is sound wall with a strip of other layers in it, or one wall of equivalent layers."""
     outer_layer: FittedLayerTable | None = None
     """The layer behind the insulation, where it is known; else it comes from the outer flux, or
     is fitted."""
