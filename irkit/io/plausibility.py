@@ -80,7 +80,7 @@ def check_picture(image: NDArray, numbers: NDArray, stored: Calibration) -> Iter
             )
         if unknown.all():
             return
-        coldest, hottest = np.nanmin(image), np.nanmax(image)
+        coldest, hottest = image[~unknown].min(), image[~unknown].max()
     if coldest > _BEYOND_ANY_CAMERA:
         raise DataError(
             f"Its coldest pixel would be {coldest:.0f} °C, so these numbers are not temperatures. "

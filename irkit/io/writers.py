@@ -9,7 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from irkit.core import DataError, FileError, report_progress
+from irkit.core import DataError, FileError
+from irkit.core.progress import dask_progress
 from irkit.io import metadata
 from irkit.io.atomic import staged
 from irkit.io.formats import zarr_store
@@ -122,10 +123,5 @@ def _store(data: Any, target: Any, task: str) -> None:
         return
     import dask.array as da
 
-    def report(key: Any, result: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
-        done = len(state["finished"])
-        left = sum(len(state[name]) for name in ("ready", "waiting", "running"))
-        report_progress(task, done, done + left)
-
     whole_frames = data.rechunk({1: -1, 2: -1})
-    da.store(whole_frames, target, lock=False, callbacks=[(None, None, None, report, None)])
+    da.store(whole_frames, target, lock=False, callbacks=dask_progress(task))

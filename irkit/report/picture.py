@@ -18,6 +18,9 @@ from irkit.report.axes import GREY, axes_or_new, literal, with_unit
 _QUANTILES = (0.002, 0.998)
 _DOTS_PER_INCH = 150
 _LONGER_SIDE_INCHES = 6.0
+_SMALLEST_INCHES = (4.0, 2.0)
+# Left and bottom, right and top. They are fixed, so that the frames of a film do not jitter.
+_MARGINS_INCHES = np.array([(0.8, 0.6), (1.3, 0.45)])
 
 Limits = tuple[float, float]
 
@@ -56,14 +59,16 @@ def write_pictures(paths: list[Path], array: xr.DataArray, limits: Limits | None
     limits = limits or _limits(frame.values for frame in each_frame(array, "Finding the scale"))
     rows, columns = array.shape[-2:]
     width, height = (_LONGER_SIDE_INCHES * side / max(rows, columns) for side in (columns, rows))
+    inner = np.maximum((width, height), _SMALLEST_INCHES)
+    size = inner + _MARGINS_INCHES.sum(axis=0)
     with style.context("default"):
-        figure = Figure((max(width, 3) + 1.6, max(height, 2) + 0.8), layout="constrained")
-        ax = plot_thermogram(array if array.ndim == 2 else array[0], figure.gca(), limits=limits)
+        figure = Figure(tuple(size))
+        ax = figure.add_axes((*_MARGINS_INCHES[0] / size, *inner / size))
+        plot_thermogram(array if array.ndim == 2 else array[0], ax, limits=limits)
         for path, frame in zip(paths, each_frame(array, "Drawing"), strict=True):
             ax.images[0].set_data(frame.values)
             ax.title.set_text(_caption(frame))
             figure.savefig(path, format="png", dpi=_DOTS_PER_INCH)
-            figure.set_layout_engine("none")  # later frames keep the first one's layout
 
 
 def _limits(frames: Iterable[NDArray]) -> Limits:

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from irkit.cli.cluster import Scheduler, connected
 from irkit.cli.console import print_warnings, progress_bars
+from irkit.cli.log_options import DayFirst
 from irkit.cli.read_options import Blackbody, Counts, Scale, Unit
 from irkit.core import Caveat, DataError, IrkitError, report_progress
 
@@ -79,25 +81,29 @@ def convert(
     blackbody: Blackbody = None,
     clip: Annotated[bool, typer.Option(help="Clip at a FLIR camera's lower limit.")] = True,
     times: Annotated[Path | None, typer.Option(help="A file with each frame's time.")] = None,
+    dayfirst: DayFirst = None,
     time_shift_s: Annotated[float, typer.Option(help="Seconds to add to every time.")] = 0.0,
     order: Annotated[str | None, typer.Option(help="Of a stack's files: name or time.")] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Write thermograms as float32 °C TIFF, Zarr, CSV, or PNG with a colour bar."""
     given = dict(locals())
 
     from inspect import signature
 
-    from irkit.io import find_files, read
+    from irkit.io import find_files, read, read_times
     from irkit.io.export import Guard
 
     options = {name: given[name] for name in signature(read).parameters if name in given}
+    if times:
+        options["times"] = read_times(times, dayfirst=dayfirst)
     if limits and not limits[0] < limits[1]:
         raise DataError(f"--limits must rise, like 15 22, not {limits[0]:g} {limits[1]:g}.")
     named = _named_format(output, to)
     sources = list(dict.fromkeys(find_files(files)))
     guard = Guard([*sources, *filter(None, (blackbody, times))])
     writer = _Writer(named or to or Format.tif, limits, photo, guard, set())
-    with progress_bars():
+    with connected(scheduler), progress_bars():
         if named is None:
             _convert_each(sources, output, partial(read, **options), writer)
             return

@@ -1,6 +1,7 @@
 """``irkit info``."""
 
 import json
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -89,6 +90,8 @@ def _row(name: str, facts: dict[str, Any]) -> list[str]:
         unit = pretty_unit(facts["units"])
     if name == "shape":
         return ["Size", "{1} × {0} px".format(*facts[name])]
+    if unit == "s" and facts[name] >= 120:
+        return [label, str(timedelta(seconds=round(facts[name])))]
     return [label, f"{_text(facts[name])} {unit}".strip()]
 
 

@@ -42,7 +42,8 @@ def _advice(shape: str) -> str:
         "It is a DJI R-JPEG, whose counts only DJI's software can turn into temperatures. With "
         "the free DJI Thermal SDK, run `dji_irp -s PICTURE.jpg -a measure --measurefmt float32 "
         '-o t.raw`, then make a float TIFF in °C, which irkit reads: `python -c "import numpy, '
-        f"tifffile; tifffile.imwrite('t.tif', numpy.fromfile('t.raw', 'f4').reshape({shape}))\"`."
+        f"tifffile; tifffile.imwrite('t.tif', numpy.fromfile('t.raw', 'f4').reshape({shape}))\"`. "
+        'Read it with quantity="surface", as DJI has corrected it.'
     )
 
 

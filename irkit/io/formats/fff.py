@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from irkit.core import Caveat, FileError
 from irkit.io.binary import Span, celsius, decimal, read_at, read_spans, text_field
+from irkit.io.formats.fff_counts import JPEG_LS, PNG, read_counts
 from irkit.io.limits import MAX_ENTRIES, MAX_FRAMES, check_limit, check_shape
 from irkit.io.recording import Calibration, Frame, NotThermogramError, Recording, Settings, cut_off
 from irkit.radiometry import Atmosphere, CameraCurve
@@ -20,7 +20,6 @@ from irkit.radiometry import Atmosphere, CameraCurve
 SUFFIXES = (".fff", ".seq", ".csq", ".img")
 
 _COUNTS, _PHOTO, _CAMERA = 0x01, 0x0E, 0x20
-_PNG, _JPEG_LS = 3, 4
 _RECORD_HEADER = 32
 _CAMERA_BYTES = 0x38E
 # Some cameras count padding in the length of a file's last record, and never write it.
@@ -65,7 +64,7 @@ def load(path: Path) -> Recording:
         rest = file.read(_MAX_PADDING + 1)
     whole = len(rest) <= _MAX_PADDING and not any(rest)
     sequence = len(frames) > 1 or not whole
-    name = "flir_csq" if first.packing == _JPEG_LS else "flir_seq"
+    name = "flir_csq" if first.packing == JPEG_LS else "flir_seq"
     warnings = () if whole else (cut_off(path, len(frames)),)
     return recording(path, name if sequence else "flir_fff", first, frames, warnings, sequence)
 
@@ -113,7 +112,7 @@ def parse(path: Path, file: BinaryIO, pieces: Sequence[Span]) -> Container:
     check_shape(path, rows, columns)
 
     offset, length = offset + _RECORD_HEADER, length - _RECORD_HEADER
-    if packing in (_PNG, _JPEG_LS):
+    if packing in (PNG, JPEG_LS):
         unwritten = offset + length - sum(piece[1] for piece in pieces)
         if 0 < unwritten <= _UNWRITTEN_PADDING:
             length -= unwritten
@@ -123,7 +122,9 @@ def parse(path: Path, file: BinaryIO, pieces: Sequence[Span]) -> Container:
         raise ValueError("its pixels do not fill the frame")
     else:
         length = 2 * rows * columns
-    load = partial(_counts, path, _locate(pieces, offset, length), (rows, columns), packing, order)
+    load = partial(
+        read_counts, path, _locate(pieces, offset, length), (rows, columns), packing, order
+    )
     frame = Frame(load, _calibration(camera[:0xA0], camera[0x308:0x310]), _time(camera))
     return Container(frame, (rows, columns), packing, camera, _photo(path, pieces, records), end)
 
@@ -224,28 +225,3 @@ def _time(camera: bytes) -> datetime | None:
     seconds, fraction, west = struct.unpack_from(_record_order(camera) + "IIh", camera, 0x384)
     elapsed = timedelta(seconds=seconds - 60 * west, milliseconds=fraction & 0xFFFF)
     return datetime(1970, 1, 1) + elapsed if seconds else None
-
-
-def _counts(
-    path: Path, spans: tuple[Span, ...], shape: tuple[int, int], packing: int, order: str
-) -> NDArray:
-    data = read_spans(path, *spans)
-    if packing not in (_PNG, _JPEG_LS):
-        return np.frombuffer(data, (">" if packing == 1 else order) + "u2").reshape(shape)
-
-    import imagecodecs
-
-    # Each codec has a header of its own, which must not claim more than the record's does.
-    if packing == _PNG:
-        columns, rows, bits, colour = struct.unpack_from(">IIBB", data, 16)
-        as_announced = (rows, columns, bits, colour) == (*shape, 16, 0)
-    else:
-        claim = struct.unpack_from(">HHB", data, data.index(b"\xff\xf7") + 5)
-        as_announced = claim == (*shape, 1)
-    if not as_announced:
-        raise ValueError("its compressed frame is not of the size announced")
-    if packing == _JPEG_LS:
-        return imagecodecs.jpegls_decode(data)
-    counts = imagecodecs.png_decode(data)
-    # PNG is big-endian by definition, but FLIR leaves the samples in the record's byte order.
-    return counts.byteswap(inplace=True) if order == "<" else counts

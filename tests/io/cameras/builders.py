@@ -14,6 +14,7 @@ KELVIN = 273.15
 NOON = datetime(2026, 1, 15, 12, 0, 0, 250_000)
 R1, R2, B, F, OFFSET = 16000.0, 0.0125, 1420.0, 1.25, -6000
 AIR = (0.006569, 0.01262, -0.002276, -0.00667, 1.9)
+INDEX_SLOTS = 14
 STORED = {
     "emissivity": 0.9,
     "distance_m": 6.0,
@@ -102,12 +103,12 @@ def fff(counts, *, packing="bare", header=">", order="<", time=NOON, photo=None,
         subtype, pixels = 2 if order == "<" else 1, samples
     records = [(0x20, 1, camera)] + ([(0x0E, 1, bytes(32) + photo)] if photo else [])
     records.append((1, subtype, record(32, order, (0, "3H", 2, *counts.shape[::-1])) + pixels))
-    offset, index = 64 + 32 * (len(records) + 1), b""
+    offset, index = 64 + 32 * INDEX_SLOTS, b""
     for kind, subtype, data in records:
         index += struct.pack(header + "HHIIII12x", kind, subtype, 100, 1, offset, len(data))
         offset += len(data)
-    start = record(64, header, (0, "4s", b"FFF"), (0x14, "3I", 100, 64, len(records) + 1))
-    return start + index + bytes(32) + b"".join(data for *_, data in records)
+    start = record(64, header, (0, "4s", b"FFF"), (0x14, "3I", 100, 64, INDEX_SLOTS))
+    return start + index.ljust(32 * INDEX_SLOTS, b"\0") + b"".join(data for *_, data in records)
 
 
 def flir(temperature, **options):

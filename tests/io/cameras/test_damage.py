@@ -192,6 +192,13 @@ def test_a_compressed_frame_may_not_claim_more_than_its_record(saved):
         irkit.read(saved(patched(data, data.index(b"IHDR") + 4, ">II", 60000, 60000)))
 
 
+def test_a_flipped_bit_in_png_counts_is_noticed(saved):
+    data = make.flir(WALL, packing="png")
+    for at in range(data.index(b"IDAT") + 60, len(data) - 30, 7):
+        with pytest.raises(FileError, match="damaged"):
+            irkit.read(saved(patched(data, at, "B", data[at] ^ 4)))
+
+
 def test_a_tiff_whose_pages_form_a_ring_ends(saved):
     data = make.tiff_pages(FILM[:1])
     link = 10 + 12 * struct.unpack_from("<H", data, 8)[0]

@@ -96,12 +96,12 @@ def test_a_stack_is_never_whole_in_memory(saved, tmp_path, write):
         tracemalloc.stop()
 
 
-def test_a_cluster_of_processes_gives_the_same(saved, tmp_path):
+def test_a_worker_process_gives_the_same(saved, tmp_path):
     distributed = pytest.importorskip("distributed")
     array = irkit.read(saved(make.sequence(FILM)))
     alone = array.values
-    cluster = {"n_workers": 2, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.Client(threads_per_worker=1, processes=True, **cluster):
+    cluster = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.Client(threads_per_worker=2, processes=True, **cluster):
         assert_array_equal(array.values, alone)
         write_tiff(tmp_path / "a.tif", array)
         write_zarr(tmp_path / "a.zarr", array)
