@@ -139,8 +139,8 @@ def face_gauge(
     difference = replace(difference, warnings=tuple(caveats))
     h = balance.h(sound).with_warnings(*caveats)
 
-    U_balance = _per_kelvin(balance.flux(sound), difference)
-    if (U := _known_transmittance(scene, h, difference)) is not None:
+    U_balance = propagate(np.divide, balance.flux(sound), difference, unit="W/(m2 K)")
+    if (U := _known_transmittance(scene, h)) is not None:
         U = U.with_warnings(*_disagreement(U, U_balance))
     elif U_balance.value > 0:
         U = U_balance = U_balance.with_warnings(*_doubts(U_balance))
@@ -194,27 +194,16 @@ def _gain(scene: Scene, balance: Balance, sound: Estimate, *, warmer: bool) -> E
     return propagate(np.divide, excess, excess.value, unit="1")
 
 
-def _per_kelvin(flux: Estimate, difference: Estimate) -> Estimate:
-    return propagate(np.divide, flux, difference, unit="W/(m2 K)")
-
-
-def _known_transmittance(scene: Scene, h: Estimate, difference: Estimate) -> Estimate | None:
-    """Return the sound wall's U under the survey's h, from a given U or a flux meter."""
-    study = scene.study
-    if study.wall.U is not None:
-        given, standard = sound_wall(scene).U, surface_resistance(study.side)
-        return propagate(lambda U, h: 1 / (max(1 / U - standard, 0) + 1 / h), given, h, unit=h.unit)
-    roles = ("flux_in", "flux_out") if study.side == "inside" else ("flux_out", "flux_in")
-    role = next((role for role in roles if role in scene.sensors), None)
-    if role is None:
-        return None
-    U = _per_kelvin(scene.condition(role), difference)
-    if U.value <= 0:
-        raise study.error(
-            f"[log] {role}" if scene.sensors.logged(role) else f"[conditions] {role}",
-            "the flux runs from cold to warm. It must be positive from indoors to outdoors.",
-        )
-    return U
+def _known_transmittance(scene: Scene, h: Estimate) -> Estimate | None:
+    """Return the sound wall's U under the survey's h, if the study knows it by other means."""
+    study, sensors = scene.study, scene.sensors
+    U = sound_wall(scene).estimates.get("U")
+    metered = study.wall.U is None and ("flux_in" in sensors or "flux_out" in sensors)
+    probed = ("surface_in" if study.side == "inside" else "surface_out") in sensors
+    if U is None or (metered and not probed):  # measured to the air, it holds that h already
+        return U
+    standard = surface_resistance(study.side)
+    return propagate(lambda U, h: 1 / (max(1 / U - standard, 0) + 1 / h), U, h, unit=U.unit)
 
 
 def _assumed_surroundings(inside: bool) -> Caveat:

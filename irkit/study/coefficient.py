@@ -30,7 +30,14 @@ _TITLES = {
     "given": "given",
     "iso6946": "the conventional value of ISO 6946",
 }
-_COLUMN_KEYS = ("temperature", "flux", "reference_temperature", "operative", "reference_flux")
+# In the order of the measurements' arguments.
+_COLUMN_UNITS = {
+    "temperature": "degC",
+    "flux": "W/m2",
+    "reference_temperature": "degC",
+    "operative": "degC",
+    "reference_flux": "W/m2",
+}
 _OPTION_KEYS = {"period_s", "periods", "window_s", "u_difference"}
 # How far a real room's h lies from ISO 6946's: about 6 in still air, and 10 with fan heaters.
 _CONVENTIONAL_SPREAD = 0.2
@@ -155,8 +162,8 @@ def _measure(
     rows = (log.index >= start) & (log.index <= end)
     if not rows.any():
         raise DataError(f"The log runs from {first} to {last}; start and end leave none of it.")
-    names = [name for key in _COLUMN_KEYS if (name := getattr(table, key))]
-    columns = [column_in_si(log, name).to_numpy()[rows] for name in names]
+    names = [(name, unit) for key, unit in _COLUMN_UNITS.items() if (name := getattr(table, key))]
+    columns = [column_in_si(log, *named).to_numpy()[rows] for named in names]
     origin = log.index[rows].min()
     seconds = (log.index[rows] - origin).total_seconds()
     options = table.model_dump(include=_OPTION_KEYS, exclude_none=True)

@@ -18,6 +18,8 @@ from irkit.surface import radiant_temperature
 # Below the first, the wind at the wall is not what an anemometer reads; above the second, surveys
 # are advised against (O'Grady et al. 2017, §1). [m/s]
 _LIGHT_WIND, _STRONG_WIND = 1.0, 5.0
+# Of a bridge's excess: more doubt than this from its surroundings says that it has spread.
+_SMEARED_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,7 +43,8 @@ class OutdoorGauge(BalanceGauge):
         name = "chi" if zone.kind == "point" else "psi"
         if name not in result.estimates or result.scan is None:
             return result
-        surveyed = result.estimates[name]
+        surveyed = result.estimates[name].with_warnings(*_smeared(zone, result.scan.excess))
+        result.estimates[name] = surveyed
         U = self.U or replace(self.U_balance, value=0.0)
         window, shares = zone.region.window(self.grid)
         pixels = self.field.values[window][shares >= shares.max() / 2]
@@ -123,6 +126,18 @@ def _under_sky(scene: Scene) -> Estimate | None:
         unit="degC",
     )
     return radiant.with_term("reflected temperature", scene.study.instruments.reflected)
+
+
+def _smeared(zone: Zone, excess: Estimate) -> list[Caveat]:
+    doubt = np.hypot(excess.budget["baseline"], excess.budget["zone width"])
+    if doubt <= max(_SMEARED_SHARE * abs(excess.value), 6 * excess.budget["noise"]):
+        return []
+    message = (
+        f"The wall around the zone {zone.name!r} is not even. An outer leaf of masonry spreads a "
+        "bridge over a metre or more, and the result then reads low by more than its uncertainty "
+        "may show. Widen the zone, move the sound zone further off, or survey from inside."
+    )
+    return [Caveat("bridge_spread", message)]
 
 
 def _unsuitable(wind: float) -> list[Caveat]:

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 import irkit
 from irkit.bridges import fit_wind_law
 from irkit.core import DataError
-from irkit.report import report_html
+from irkit.report import report_html, steady
 from irkit.report.blocks import expanded
 from irkit.report.outdoor import plot_wind_adjustment, plot_wind_law
 from tests.bridges.specimens import panel
@@ -23,6 +23,14 @@ def test_the_report_shows_both_adjustments_and_the_balance(tmp_path):
     ]
     with pytest.raises(DataError, match="known wind"):
         plot_wind_adjustment(results.zones["sound"])
+
+
+def test_a_steady_study_by_the_balance_shows_its_terms_and_its_h(tmp_path):
+    temps = picture(panel(), side="inside")
+    tables = {"method": "steady", "steady": {"reference": "balance"}, "h": {"value": 7.7}}
+    results = irkit.run(study_of(tmp_path, temps, **tables))
+    titles = {section.title for section in steady.sections(results)}
+    assert {"Heat balance of the surface", "Surface coefficient"} <= titles
 
 
 def test_the_wind_law_is_drawn_as_far_as_the_standard_wind():

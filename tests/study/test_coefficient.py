@@ -106,6 +106,17 @@ def test_a_table_that_cannot_give_h_says_why(tmp_path, table, words):
         find(tmp_path, table)
 
 
+def test_columns_are_converted_by_their_units_and_millivolts_are_refused(tmp_path):
+    path = write_log(Rig(hours=2), tmp_path / "log.csv")
+    log = pd.read_csv(path, index_col=0)
+    columns = {"T [°F]": 1.8 * log["T_wave"] + 32, "q": log["q_wave"], "V [mV]": log["q_wave"]}
+    pd.DataFrame(columns).to_csv(path)
+    table = {"temperature": "T [°F]", "flux": "q"}
+    assert find(tmp_path, table).h.value == pytest.approx(8, rel=0.03)
+    with pytest.raises(StudyError, match="mV"):
+        find(tmp_path, {**table, "flux": "V [mV]"})
+
+
 def test_a_measurement_needs_a_log(tmp_path):
     with pytest.raises(StudyError, match=r"needs a \[log\]"):
         find(tmp_path, HARMONIC)

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 import irkit
 from irkit.core import StudyError
+from irkit.simulate import Camera, outdoor_campaign, samples
 from irkit.study import Scene, outdoor
 from irkit.study.tables.outdoor import OutdoorTable
 from irkit.surface.exposure import CONVECTIONS
@@ -55,6 +56,12 @@ def test_other_walls_and_winds(run, name, wind):
     assert results.h.value == pytest.approx(h)
     assert ("light_wind" in codes(results)) == (wind < 1)
     assert ("strong_wind" in codes(results)) == (wind > 5)
+
+
+def test_studs_that_a_brick_leaf_smears_into_each_other_are_warned_of(run, tmp_path):
+    campaign = outdoor_campaign(samples.LINED_BLOCK, camera=Camera(shape=(90, 120), distortion=()))
+    assert "bridge_spread" in codes(irkit.run(campaign.save(tmp_path / "lined")))
+    assert "bridge_spread" not in codes(run())
 
 
 def test_a_bolt_gives_chi(run):
@@ -126,6 +133,15 @@ def test_a_cold_sky_is_taken_into_account(run, clear_night, options, conditions)
     standard = results.zones["bridge"].psi_standard
     assert standard.value == pytest.approx(PANEL.transmittance(*PANEL.bridges), rel=0.015)
     assert "assumed_radiant_temperature" not in codes(results)
+
+
+def test_the_skys_reflection_is_taken_out_of_apparent_temperatures(run, clear_night):
+    temps, h = clear_night
+    camera = Camera(shape=temps.shape, drift=0, shading=0, noise=0, blur_px=0)
+    apparent = camera.film(temps, emissivity=0.93, temp_reflected=-11.6)
+    options = {"convection": "iso6946", "temp_sky": -25}
+    results = run(apparent, thermograms={"files": "face.npy", "unit": "degC"}, outdoor=options)
+    assert results.wall.U.value == pytest.approx(PANEL.U(h_out=h), rel=0.03)
 
 
 def test_a_wall_colder_than_the_air_has_psi_but_no_u(run, clear_night, tmp_path):
