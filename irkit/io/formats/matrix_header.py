@@ -18,7 +18,8 @@ _FILE_NAME = re.compile(
 _UNIT_KEY = r"(?:temp(?:erature)?[ ._]?|data )?(?:units?|einheit|unité|unità|unidad)"
 _CONTENT_KEY = r"content|quantity|(?:data|image) ?type"
 _COUNTS = re.compile(
-    r"\b(?:counts|raw(?! (?!data|val|sig|ima)[a-z])|digital (?:levels?|values?)|DL|DN|ADU|signal)\b",
+    r"\b(?:counts|raw(?! (?!data|val|sig|ima)[a-z])"
+    r"|digital (?:levels?|values?)|DL|DN|ADU|signal)\b",
     re.I,
 )
 _OTHER_QUANTITY = re.compile(

@@ -11,7 +11,7 @@ from irkit.io.tables.dates import is_time_name, looks_like_time, split_time, utc
 from irkit.io.tables.units import known_unit, unit_in_name
 
 _NO_UNIT = re.compile(r"avg|smp|max|min|tot|std|wvc|ts|rn|mean|average", re.IGNORECASE)
-_LETTER_UNIT = re.compile(r"(?i:t(?![a-z]{3})|.*temp).*[ _]([A-Za-z])")
+_LETTER_UNIT = re.compile(r"(?i:t(?![a-z]{3})|.{0,60}temp).{0,60}[ _]([A-Za-z])")
 _ZONE = re.compile(r"\b(?:GMT|UTC)(?: ?[+-]\d\d?(?::?\d\d)?|\b)")
 _CALENDAR = (
     r"year|yyyy|jahr|anno|année|año", r"month|monat|mese|mois|mes", r"day|tag|giorno|jour|día",

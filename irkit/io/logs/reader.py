@@ -161,7 +161,7 @@ def _check_clock(path: Path, times: pd.Index) -> Iterator[Caveat]:
             f"{times[back[0] + 1]}. The rows are kept in the file's order.",
         )
     if steps.size > 2 and np.mean(steps == 0) >= 0.5:
-        if not np.any(steps % 86_400):
+        if times.dtype.kind == "M" and times.is_normalized:
             raise FileError(
                 f"{path}: its rows have dates but no clock that irkit recognises. Name both "
                 "columns in the option time, or write the times like 2026-01-31 18:30:00."

@@ -169,15 +169,15 @@ def test_whole_hours_in_digits_are_not_unix_time(log_at):
 @pytest.mark.parametrize(
     ("name", "stamps"),
     [
-        ("Hour", [f"2026-01-14;{hour}" for hour in (0, 6, 12, 18)]),
-        ("Clock", [f"46036;{part}" for part in (0, 0.25, 0.5, 0.75)]),
+        ("Hour", [f"2026-01-{14 + n // 4};{n % 4 * 6}" for n in range(8)]),
+        ("Clock", [f"{46036 + n // 4};{n % 4 / 4}" for n in range(8)]),
     ],
 )
 def test_a_time_of_day_in_numbers_is_joined_on_request(log_at, name, stamps):
     with pytest.raises(FileError, match="both columns in the option time"):
         log_at(stamps, f"Date;{name}")
     log = log_at(stamps, f"Date;{name}", time=["date", name])
-    assert list(log.index) == list(pd.date_range("2026-01-14", periods=4, freq="6h"))
+    assert list(log.index) == list(pd.date_range("2026-01-14", periods=8, freq="6h"))
 
 
 def test_a_clock_alone_runs_past_midnight(log_at):
