@@ -55,7 +55,8 @@ def test(arguments: list[str]) -> int:
         xvfb, arguments = [], ["-p", "no:pytest-qt", *arguments]
     else:
         install("dev", "distributed", "napari")
-    return subprocess.call([*xvfb, PYTHON, "-m", "pytest", "-n", "auto", *arguments], cwd=ROOT)
+    pytest = [PYTHON, "-m", "pytest", "-n", "auto", "--dist", "loadfile"]
+    return subprocess.call([*xvfb, *pytest, *arguments], cwd=ROOT)
 
 
 def main(arguments: list[str]) -> int:

@@ -39,6 +39,8 @@ class BridgeScan:
     excess : Estimate
         `contrast` × `size` + `halo`, to which ψ or χ is proportional. Its budget adds the term
         "zone width".
+    excess_squared : float
+        The integral of the squared departure, without the pixels' noise.
     halo : float
         The excess, of the other sign, in a fading halo just outside the zone. A stud drains the
         insulation beside it, so leaving this out would overstate ψ. Zero where none shows.
@@ -60,6 +62,7 @@ class BridgeScan:
     baseline: float
     contrast: Estimate
     excess: Estimate
+    excess_squared: float
     halo: float
     sizes: NDArray
     excesses: NDArray
@@ -162,6 +165,7 @@ def scan_bridge(
         baseline=baseline.value,
         contrast=contrast,
         excess=Estimate(excess + halo, "", budget, tuple(caveats)),
+        excess_squared=size * _mean_square(_values(image, grid, region) - baseline.value, noise),
         halo=halo,
         sizes=sizes,
         excesses=excesses,
@@ -241,6 +245,11 @@ def _noise_of_mean(image: NDArray, grid: Grid, region: Region) -> float:
     steps = [np.abs(values[2:] - values[:-2]), np.abs(values[:, 2:] - values[:, :-2])]
     typical = [np.nanmean(step) for step in steps if np.isfinite(step).any()]
     return float(min(typical, default=0) * np.sqrt(np.pi / np.isfinite(values).sum()) / 2)
+
+
+def _mean_square(values: NDArray, noise_of_mean: float) -> float:
+    known = values[np.isfinite(values)]
+    return max(float(np.mean(known**2) - known.size * noise_of_mean**2), 0) if known.size else 0.0
 
 
 def _sound_level(image: NDArray, grid: Grid, sound: Sequence[Region]) -> Estimate:

@@ -1,5 +1,6 @@
 """Lenses, poses, rectifying, stitching, zones and profiles."""
 
+from irkit.geometry.calibration import calibrate_lens
 from irkit.geometry.grid import Grid
 from irkit.geometry.lens import Lens
 from irkit.geometry.profile import Strip, axes_of, find_direction, straighten
@@ -18,6 +19,7 @@ __all__ = [
     "Strip",
     "View",
     "axes_of",
+    "calibrate_lens",
     "find_direction",
     "fit_shading",
     "overlap_levels",

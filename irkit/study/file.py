@@ -7,13 +7,16 @@ import unicodedata
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from irkit.core import StudyError
-from irkit.io import read_text
+from irkit.io.text import read_bytes, read_text
 from irkit.study.schema import FORMAT, Study
+from irkit.study.tables.base import Table
+
+T = TypeVar("T", bound=Table)
 
 # A quoted path, as Windows copies it: in TOML its backslashes would be escapes.
 _PATH_ENTRY = re.compile(
@@ -22,6 +25,9 @@ _PATH_ENTRY = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _SEPARATOR = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})")
+_TEXT_OR_ODD_SPACE = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)|[\xa0\u2009\u202f\u3000]""")
+# In Windows-1252 accents stand among plain letters; Cyrillic or Chinese leave runs of stray bytes.
+_NOT_WESTERN = re.compile(r"\A[^\0]*?[\udc80-\udcff]{4}[^\0]*\Z")
 
 
 def load_study(path: str | PathLike[str]) -> Study:
@@ -29,16 +35,33 @@ def load_study(path: str | PathLike[str]) -> Study:
     file = Path(path)
     if file.is_dir():
         file /= "study.toml"
-    text = study_text(file)
+    return parse_study(read_tables(file), file)
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """Return the content of a TOML file that a person wrote, or say how to mend it."""
+    text = study_text(path)
     try:
-        return parse_study(tomllib.loads(text), file)
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise StudyError(f"{file}: is not valid TOML: {error}. {_hint(text, error)}") from None
+        raise StudyError(f"{path}: is not valid TOML: {error}. {_hint(text, error)}") from None
+
+
+def checked(model: type[T], tables: Mapping[str, Any], path: str | PathLike[str]) -> T:
+    """Return `tables` as a `model`, or an error that names the place in the file `path`."""
+    try:
+        return model.model_validate(dict(tables))
+    except ValidationError as error:
+        raise StudyError(f"{path}: {_explain(error.errors(), tables)}") from None
 
 
 def study_text(path: Path) -> str:
-    """Return a study file's text, with the backslashes of Windows paths made slashes."""
-    return _PATH_ENTRY.sub(lambda entry: _SEPARATOR.sub("/", entry[0]), read_text(path))
+    """Return a study file's text, with Windows paths and pasted spaces made valid TOML."""
+    text = read_text(path)
+    if _NOT_WESTERN.search(read_bytes(path).decode(errors="surrogateescape")):
+        raise StudyError(f"{path}: is in a code page that cannot be told. Save it as UTF-8.")
+    text = _PATH_ENTRY.sub(lambda entry: _SEPARATOR.sub("/", entry[0]), text)
+    return _TEXT_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text)
 
 
 def parse_study(tables: Mapping[str, Any], path: str | PathLike[str] = "study.toml") -> Study:
@@ -50,10 +73,7 @@ def parse_study(tables: Mapping[str, Any], path: str | PathLike[str] = "study.to
     version = tables.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
         raise StudyError(f"{path}: has format {version}, and this irkit reads {FORMAT}. Update it.")
-    try:
-        study = Study.model_validate(dict(tables))
-    except ValidationError as error:
-        raise StudyError(f"{path}: {_explain(error.errors(), tables)}") from None
+    study = checked(Study, tables, path)
     study._path = Path(path)
     return study
 

@@ -35,6 +35,8 @@ class Gauge:
         ψ for each unit of excess, where that is known without the sound wall: 1 / ΔT for a flux.
     flanks : bool
         Whether to take the baseline beside each bridge even when there is a sound zone.
+    resistance_gap : Estimate or float
+        The standard surface resistances, for which ψ is defined, minus the site's. [m² K/W]
     """
 
     field: Map
@@ -44,6 +46,7 @@ class Gauge:
     U: Estimate | None
     per_excess: Estimate | None = None
     flanks: bool = False
+    resistance_gap: Estimate | float = 0.0
 
     @property
     def grid(self) -> Grid:
@@ -78,12 +81,17 @@ class Gauge:
         if per_excess and scene.layout.metric:
             name, unit, power = ("chi", "W/K", 2) if zone.kind == "point" else ("psi", "W/(m K)", 1)
             scale = Estimate(1.0, "1", {"scale": power * scene.study.instruments.scale})
-            factors = scan.excess, self.gain, per_excess, scale
-            result.estimates[name] = propagate(lambda *each: np.prod(each), *factors, unit=unit)
+            inputs = scan.excess, scan.excess_squared, self.gain, per_excess, self.resistance_gap
+            result.estimates[name] = propagate(
+                _transmittance, *inputs, self.U or 0.0, scale, unit=unit
+            )
             if scan.halo:
                 whole, drawn = result.estimates[name], 1 - scan.halo / scan.excess.value
                 result.estimates[f"{name}_zone"] = propagate(np.multiply, whole, drawn, unit=unit)
-            result.per_excess = per_excess.value
+            excess = scan.excess.value
+            result.per_excess = (
+                result.estimates[name].value / excess if excess else per_excess.value
+            )
         result.estimates["incidence_factor"] = factor.with_warnings(*scan.excess.warnings)
         return result
 
@@ -105,3 +113,21 @@ class Gauge:
         if scene.bridges and not scene.layout.metric:
             message = "Without a scale there is no ψ or χ. Add [[views]] with pixel_m or a pose."
             results.warnings.append(Caveat("no_scale", message))
+
+
+def _transmittance(
+    excess: float,
+    squared: float,
+    gain: float,
+    per_excess: float,
+    gap: float,
+    U: float,
+    scale: float,
+) -> float:
+    """Return U ∫(I − 1) − gap U² ∫I (I − 1).
+
+    A resistance added to the surface lowers the heat flow by itself times the integral of the
+    squared flux, so it chokes a bridge more than the sound wall.
+    """
+    on_site = per_excess * gain * excess
+    return scale * (on_site - gap * (U * on_site + (per_excess * gain) ** 2 * squared))

@@ -47,10 +47,14 @@ class _Estimates:
 
 @dataclass
 class WallResult(_Estimates):
-    """The sound wall: `estimates` such as ``R`` and ``U``, and the same by each of `methods`."""
+    """The sound wall: `estimates` such as ``R`` and ``U``, and the same by each of `methods`.
+
+    `facts` are plain values stored beside them: the recommended method, and each one's verdict.
+    """
 
     estimates: dict[str, Estimate] = field(default_factory=dict)
     methods: dict[str, dict[str, Estimate]] = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass

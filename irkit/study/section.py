@@ -1,7 +1,6 @@
 """The section file of ``irkit simulate``, and what is calculated from it."""
 
 import math
-import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -12,10 +11,9 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from irkit.core import DataError, Estimate, StudyError
-from irkit.io import read_text
 from irkit.simulate import (
     Air,
     Block,
@@ -29,7 +27,7 @@ from irkit.simulate import (
 )
 from irkit.simulate.section import INSIDE, OUTSIDE, R_SE, R_SI, Rect, Side
 from irkit.simulate.weather import HOUR
-from irkit.study.file import _explain, _hint
+from irkit.study.file import checked, read_tables
 from irkit.study.tables.base import Celsius, NonNegative, Positive, Table, suggestion
 
 EXAMPLE = """\
@@ -233,7 +231,7 @@ class SectionResults:
 def run_section(path: str | PathLike[str]) -> SectionResults:
     """Read a section file and calculate ψ or χ, f_Rsi and any transient. Nothing is written."""
     path = Path(path)
-    file = _load(path)
+    file = checked(SectionFile, read_tables(path), path)
     section, flanks = _drawn(file, path)
     with _at(path, "[mesh]"):
         grading = Grading(**dict(file.mesh))
@@ -253,17 +251,6 @@ def run_section(path: str | PathLike[str]) -> SectionResults:
     found = {name: getattr(rating, name) for name in ("psi", "chi", "coupling", "f_Rsi")}
     estimates = {name: each for name, each in found.items() if each} | {"f_Rsi_mould": mould}
     return SectionResults(path, file.title or path.stem, section, rating, estimates, series)
-
-
-def _load(path: Path) -> SectionFile:
-    text = read_text(path)
-    try:
-        tables = tomllib.loads(text)
-        return SectionFile.model_validate(tables)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise StudyError(f"{path}: is not valid TOML: {error}. {_hint(text, error)}") from None
-    except ValidationError as error:
-        raise StudyError(f"{path}: {_explain(error.errors(), tables)}") from None
 
 
 @contextmanager

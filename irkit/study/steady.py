@@ -14,13 +14,14 @@ from irkit.study.gauge import Gauge
 from irkit.study.results import Map, Results
 from irkit.study.scene import Scene
 from irkit.study.schema import Study
-from irkit.study.transmittance import sound_wall
+from irkit.study.transmittance import add_sound_wall, sound_wall
 from irkit.surface import surface_resistance
 
 # A sound wall nearer than this to the reference shows no heat flow. [K]
 _LEAST_DROP = 0.05
-# How far a room's true surface resistance lies from the conventional one (h from 6 to 10).
-_SURFACE_RESISTANCE_SPREAD = 0.2
+# How far a true surface resistance lies from the standard one, for h from 6 to 10 in a room and
+# from 12 to 40 outdoors. [m² K/W]
+_RESISTANCE_SPREAD = {"inside": 0.026, "outside": 0.015}
 # Convection's share of the indoor surface coefficient in ISO 6946.
 _CONVECTIVE_SHARE = 2.5 / 7.7
 
@@ -31,7 +32,7 @@ def run(study: Study) -> Results:
     if not scene.bridges:
         raise study.error("[[zones]]", "no bridge is marked. `irkit detect` proposes zones.")
     results = begin_results(scene)
-    results.wall = sound_wall(scene)
+    add_sound_wall(results, scene)
     temperature = _temperature(scene)
     measuring = _gauge(scene, temperature, results.wall.estimates.get("U"))
     measuring.add_bridges(results, scene)
@@ -79,7 +80,26 @@ def _gauge(scene: Scene, temperature: Map, U: Estimate | None) -> Gauge:
         gain=scene.calibration.contrast_gain,
         U=U,
         flanks=options.baseline == "flanks",
+        resistance_gap=_resistance_gap(scene, drop),
     )
+
+
+def _resistance_gap(scene: Scene, drop: Estimate) -> Estimate:
+    """Return the standard surface resistances minus the site's, measured where a meter allows."""
+    side = scene.study.side
+    near, far = (side, "outside" if side == "inside" else "inside")
+    gap = Estimate(0.0, "m2 K/W", {f"{near} surface resistance": _RESISTANCE_SPREAD[near]})
+    if (
+        side == "inside"
+        and "flux_in" in scene.sensors
+        and (flux := scene.condition("flux_in")).value
+    ):
+        standard = surface_resistance(side)
+        measured = propagate(lambda drop, flux: standard - drop / flux, drop, flux, unit=gap.unit)
+        # Far beyond the usual range, the wall is storing heat and the ratio means nothing.
+        if measured.u < gap.u and abs(measured.value) < 4 * gap.u:
+            gap = measured
+    return gap.with_term(f"{far} surface resistance", _RESISTANCE_SPREAD[far])
 
 
 def _air_role(scene: Scene) -> str:
@@ -123,7 +143,7 @@ def _drop_from_air(
     if U is not None and difference is not None and scene.study.side == "inside":
         # A known U says what the drop should be, which bounds the offset that it can hide.
         expected = U.value * difference.value * surface_resistance("inside")
-        doubt = _SURFACE_RESISTANCE_SPREAD * expected
+        doubt = U.value * difference.value * _RESISTANCE_SPREAD["inside"]
         trust = offset**2 / (offset**2 + doubt**2)
         error = np.sqrt((trust * (drop.value - expected)) ** 2 + trust * doubt**2)
         drop = replace(drop, budget={**drop.budget, "camera offset": np.copysign(error, offset)})

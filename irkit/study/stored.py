@@ -2,6 +2,7 @@
 
 import json
 import math
+from copy import deepcopy
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -25,7 +26,7 @@ def to_stored(results: Results) -> dict[str, Any]:
         "method": results.method,
         "inputs": [{"name": name, "sha256": digest} for name, digest in results.inputs.items()],
         "warnings": [asdict(caveat) for caveat in results.warnings],
-        "wall": {},
+        "wall": deepcopy(results.wall.facts),
         "zones": {name: _zone_facts(zone) for name, zone in results.zones.items()},
     }
     budgets: dict[str, Any] = {}
@@ -79,13 +80,23 @@ def _zone_facts(zone: ZoneResult) -> dict[str, Any]:
     return {key: fact for key, fact in facts.items() if fact is not None}
 
 
+def _is_estimate(entry: Any) -> bool:
+    return isinstance(entry, dict) and entry.keys() == {"value", "u", "unit"}
+
+
+def _facts(tree: dict[str, Any]) -> dict[str, Any]:
+    """Return a branch of the stored results without its estimates."""
+    kept = {key: entry for key, entry in tree.items() if not _is_estimate(entry)}
+    return {key: _facts(entry) if isinstance(entry, dict) else entry for key, entry in kept.items()}
+
+
 def _from_stored(stored: dict[str, Any]) -> Results:
     def estimates(*keys: str) -> dict[str, Estimate]:
         budgets = _branch(stored["budgets"], keys)
         return {
             name: Estimate(entry["value"], entry["unit"], budgets[name])
             for name, entry in _branch(stored, keys).items()
-            if isinstance(entry, dict) and entry.keys() == {"value", "u", "unit"}
+            if _is_estimate(entry)
         }
 
     results = Results(
@@ -96,9 +107,10 @@ def _from_stored(stored: dict[str, Any]) -> Results:
         h=estimates().get("h"),
         conditions=estimates("conditions"),
     )
-    results.wall.estimates = estimates("wall")
+    results.wall.estimates, results.wall.facts = estimates("wall"), _facts(stored["wall"])
     for method in stored["wall"].get("methods", ()):
-        results.wall.methods[method] = estimates("wall", "methods", method)
+        if found := estimates("wall", "methods", method):
+            results.wall.methods[method] = found
     for name, zone in stored["zones"].items():
         region = Region(zone["outline"]) if "outline" in zone else None
         edges = tuple(zone["edges_m"]) if "edges_m" in zone else None

@@ -25,8 +25,9 @@ def in_upper_case(text):
         CLEAN.replace("frames/", "frames\\").encode(),
         CLEAN.replace("frames/", "frames\\\\").encode(),
         in_upper_case(CLEAN).encode(),
+        CLEAN.replace(" = ", "\xa0=\xa0").encode(),
     ],
-    ids=["bom", "utf-16", "no bom", "cp1252", "backslash", "escaped", "upper case"],
+    ids=["bom", "utf-16", "no bom", "cp1252", "backslash", "escaped", "upper case", "pasted"],
 )
 def test_a_study_reads_the_same_however_it_was_saved(tmp_path, saved):
     (tmp_path / "study.toml").write_bytes(saved)
@@ -63,4 +64,11 @@ def test_a_mistake_is_named_with_its_place_and_fix(tmp_path, old, new, words):
     assert old in CLEAN
     (tmp_path / "study.toml").write_text(CLEAN.replace(old, new), encoding="utf-8")
     with pytest.raises(StudyError, match=words):
+        load_study(tmp_path)
+
+
+@pytest.mark.parametrize(("title", "encoding"), [("Стена", "cp1251"), ("外墙测量", "gbk")])
+def test_another_code_page_is_refused_and_not_garbled(tmp_path, title, encoding):
+    (tmp_path / "study.toml").write_text(CLEAN.replace("Außenwand", title), encoding=encoding)
+    with pytest.raises(StudyError, match="Save it as UTF-8"):
         load_study(tmp_path)

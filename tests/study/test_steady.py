@@ -6,6 +6,7 @@ from tests.study.planted import (
     AIR_IN,
     AIR_OUT,
     CHI,
+    CONDUCTANCE,
     PSI,
     SOUND,
     SURFACE,
@@ -164,3 +165,15 @@ def test_bad_input_is_named_and_nothing_is_written(tmp_path, cli, changes, words
     assert outcome.code == 1
     assert all(word in outcome.err for word in words), outcome.err
     assert set(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.parametrize("h", [6.0, 10.0])
+def test_psi_is_brought_to_the_standard_surface_resistance(tmp_path, h):
+    """With no lateral flow, each pixel is its own resistance in series with the surface's."""
+    flux = (AIR_IN - AIR_OUT) / (1 / CONDUCTANCE - 0.13 + 1 / h)
+    surface = AIR_IN - flux / h
+    conditions = AIRS | {"flux_in": flux[0, 85], "surface_in": surface[0, 85]}
+    path = write_study(tmp_path, surface, conditions=conditions)
+    stud = irkit.run(path).zones["stud"]
+    assert abs(0.3 * U * (stud.incidence_factor.value - 1) / PSI - 1) > 0.03
+    assert stud.psi.value == pytest.approx(PSI, rel=0.004)

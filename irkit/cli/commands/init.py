@@ -1,0 +1,56 @@
+"""``irkit init``."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irkit.cli.log_options import DayFirst, LogOption, log_options
+from irkit.cli.read_options import Blackbody, Scale, Unit
+from irkit.core import FileError
+
+
+class Method(StrEnum):
+    steady = "steady"
+    outdoor = "outdoor"
+    active = "active"
+    passive = "passive"
+    survey = "survey"
+
+
+def init(
+    files: Annotated[list[Path], typer.Argument(help="Thermograms, a log, or their folder.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The study to write.")] = Path(
+        "study.toml"
+    ),
+    method: Annotated[
+        Method | None, typer.Option(help="[default: survey; passive for a log alone]")
+    ] = None,
+    scale: Scale = None,
+    unit: Unit = None,
+    blackbody: Blackbody = None,
+    dayfirst: DayFirst = None,
+    option: LogOption = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing study.")] = False,
+) -> None:
+    """Write a commented study to start from."""
+    from irkit.io.atomic import staged
+    from irkit.study.starter import starter_text
+
+    if output.is_dir() or not output.suffix:
+        output /= "study.toml"
+    if output.suffix.lower() != ".toml":
+        raise FileError(f"{output}: the output is a study. Name a .toml file.")
+    if output.exists() and not force:
+        raise FileError(f"{output}: exists. Name another with -o, or replace it with --force.")
+    text = starter_text(
+        files,
+        output.absolute().parent,
+        method=method and method.value,
+        read_options={"scale": scale, "unit": unit, "blackbody": blackbody},
+        log_options=log_options(dayfirst, option),
+    )
+    with staged(output) as draft:
+        draft.write_text(text, encoding="utf-8")
+    print(f"Wrote {output}. Fill it in, then: irkit run {output}")
