@@ -31,7 +31,7 @@ LABELS = {
     "f_Rsi": "f_Rsi",
     "f_Rsi_mould": "f_Rsi at R_si = 0.25",
 }
-_PICTURE = "section.png"
+_PICTURE, _TRANSIENT, _NUMBERS = "section.png", "section-transient.csv", "section.json"
 
 
 def plot_materials(section: Section, ax: Axes | None = None) -> Axes:
@@ -79,10 +79,10 @@ def plot_heat_flows(results: SectionResults, ax: Axes | None = None) -> Axes:
 
 def save_section(results: SectionResults, folder: Path) -> Path:
     """Write the plot, the numbers and the tables, whole or not at all; return the plot's path."""
-    tables = {"surfaces.csv": _surfaces(results)}
+    tables = {"section-surfaces.csv": _surfaces(results)}
     if results.series is not None:
-        tables["transient.csv"] = results.series
-    names = [_PICTURE, *tables, "section.json"]
+        tables[_TRANSIENT] = results.series
+    names = [_PICTURE, *tables, _NUMBERS]
     if results.path.resolve() in [(folder / name).resolve() for name in names]:
         raise FileError(f"{results.path}: is the input. Save to another folder.")
     stored = {
@@ -92,11 +92,14 @@ def save_section(results: SectionResults, folder: Path) -> Path:
         "worst_m": results.rating.worst_m,
         "warnings": [vars(each) for each in results.rating.warnings],
     }
+    stale = results.series is None and (folder / _NUMBERS).exists()
     with staged_inside(folder, names) as draft:
         _figure(results).savefig(draft / _PICTURE, dpi=140, bbox_inches="tight")
         for name, table in tables.items():
             write_csv(table, draft / name)
-        (draft / names[-1]).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
+        (draft / _NUMBERS).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
+    if stale and (folder / _TRANSIENT).is_file():  # it would pass for this run's
+        (folder / _TRANSIENT).unlink()
     return folder / _PICTURE
 
 

@@ -73,9 +73,11 @@ def test_transient_follows_the_closed_form(cli, written, tmp_path):
     held += '{name="outside", side="bottom", resistance=0}]'
     ramp = "[transient]\nhours = [0, 4, 10]\nair_in = [0, 14.4, 36]\nstep_s = 120"
     assert cli("simulate", written(held + SLAB + ramp), "-o", tmp_path / "out").code == 0
-    series = pd.read_csv(tmp_path / "out" / "transient.csv")[10:]
+    series = pd.read_csv(tmp_path / "out" / "section-transient.csv")[10:]
     near, _ = references.slab_ramp_fluxes(series.hours.to_numpy() * 3600)
     assert series.heat_flow_in.tolist() == pytest.approx(near / 1000, rel=2e-3)
+    assert cli("simulate", written(SLAB), "-o", tmp_path / "out").code == 0
+    assert not (tmp_path / "out" / "section-transient.csv").exists()
 
 
 def test_steady_section_has_no_series_to_plot(written):
