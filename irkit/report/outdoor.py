@@ -13,6 +13,7 @@ from irkit.report.balance import balance_sections
 from irkit.report.blocks import Plot, Section, Table, expanded
 from irkit.report.boundaries import boundaries_section
 from irkit.report.bridges import bridges_section
+from irkit.report.passive import methods_section
 from irkit.study import Results, ZoneResult
 from irkit.study.results import LABELS
 
@@ -33,6 +34,7 @@ def sections(results: Results) -> list[Section]:
         _wind_section(results),
         *balance_sections(results),
         boundaries_section(results),
+        methods_section(results),
     ]
 
 

@@ -13,6 +13,7 @@ from irkit.study.layout import Zone
 from irkit.study.results import Results, ZoneResult
 from irkit.study.scene import Scene
 from irkit.study.schema import Study
+from irkit.study.transmittance import add_sound_wall
 from irkit.surface import radiant_temperature
 
 # Below the first, the wind at the wall is not what an anemometer reads; above the second, surveys
@@ -67,9 +68,11 @@ def run(study: Study) -> Results:
     scene = Scene(study)
     measuring = gauge(scene)
     results = begin_results(scene)
+    add_sound_wall(results, scene)
     measuring.add_bridges(results, scene)
     add_boundaries(results, scene, results.maps["temperature"])
     if measuring.U is not None:
+        results.wall.estimates["U"] = measuring.U
         results.wall.estimates["U_standard"] = propagate(
             standard_transmittance, measuring.U, measuring.h, unit=measuring.U.unit
         )
