@@ -55,5 +55,10 @@ def _grids(path: Path, reading: str) -> "Grids":
     return find_grids(open_sheet(path))
 
 
+@lru_cache(maxsize=1)  # the first frame is asked for twice: to judge its unit, and to convert it
 def _pixels(path: Path, reading: str, index: int) -> NDArray:
-    return _grids(path, reading).pixels(index)
+    from irkit.io.formats.matrix_pixels import read_pixels
+
+    pixels = read_pixels(_grids(path, reading), index)
+    pixels.flags.writeable = False
+    return pixels

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from irkit.core import Caveat, FileError
 from irkit.io.limits import MAX_PIXELS, check_limit
 from irkit.io.recording import NotThermogramError
-from irkit.io.tables.cells import Kind, decimal_mark, kind_of, parse_numbers
+from irkit.io.tables.cells import Kind, are_whole, decimal_mark, kind_of, parse_numbers
 from irkit.io.tables.dates import is_time_name
 from irkit.io.tables.sheet import Sheet, split_cells, spread
 
@@ -20,7 +20,6 @@ _PEEK = 8
 _FEWEST_ROWS = 8
 """Of a frame that only a blank line sets apart, and of numbering that starts anywhere."""
 _MOST_LOG_COLUMNS = 16
-_HOTTEST_WHOLE = 100
 
 
 @dataclass(frozen=True)
@@ -52,49 +51,6 @@ class Grids:
         """The lines just below the last frame, where a unit may be named too."""
         below = range(self.frames[-1].rows[-1] + 1, len(self.sheet.lines))
         return [] if self.is_cut else list(below[:_PEEK])
-
-    def pixels(self, frame: int) -> NDArray:
-        """Return a frame's numbers, NaN where a cell is empty or marked as missing."""
-        sheet, rows = self.sheet, self.frames[frame].rows
-        lines = [sheet.lines[row] for row in rows]
-        try:
-            if self.decimal == "," != sheet.delimiter and not any("." in line for line in lines):
-                lines = [line.replace(",", ".") for line in lines]
-            elif self.decimal == ",":
-                raise ValueError
-            values = np.loadtxt(
-                lines, delimiter=sheet.delimiter, usecols=self.columns, comments=None, ndmin=2
-            )
-        except ValueError:
-            values = self._cell_by_cell(rows)
-        if sheet.delimiter == "," and _is_split_at_decimals(values):
-            raise sheet.error(
-                "seems to use commas both between cells and as decimal marks, so its numbers "
-                "cannot be told apart. Export it with semicolons or with decimal points."
-            )
-        # As integers, grey levels and tenths of a degree do not pass for °C.
-        is_whole = _HOTTEST_WHOLE < np.abs(values).max() < 2**31 and _are_whole(values)
-        return values.astype(np.int32) if is_whole else values
-
-    def _cell_by_cell(self, rows: list[int]) -> NDArray[np.float64]:
-        first, stop = self.columns.start, self.columns.stop
-        cells = [cell for row in rows for cell in _padded(self.sheet, row, stop)[first:stop]]
-        numbers = parse_numbers(cells, self.decimal)
-        # Cameras mark what lies outside their range as <-40.0 or >150.0.
-        unreadable = [at for at in np.flatnonzero(numbers.is_text) if cells[at][0] not in "<>"]
-        if unreadable:
-            row, column = divmod(unreadable[0], len(self.columns))
-            raise self.sheet.error(
-                f"cell {first + column + 1} holds {cells[unreadable[0]][:40]!r}, which is not a "
-                "number. Correct or empty it, or export the matrix again.",
-                rows[row],
-            )
-        if numbers.doubtful:
-            raise self.sheet.error(
-                f"mixes decimal points and commas, so {numbers.doubtful!r} could mean two things. "
-                "Export it again without opening it in a spreadsheet."
-            )
-        return numbers.values.reshape(len(rows), -1)
 
 
 def find_grids(sheet: Sheet) -> Grids:
@@ -135,13 +91,8 @@ def _not_a_matrix(sheet: Sheet, cause: str) -> NotThermogramError:
 def _peek(sheet: Sheet, line: int, count: int = _PEEK) -> list[str]:
     """Return a line's first cells, without the cost of splitting all of it."""
     text, enough = sheet.lines[line], 32 * count
-    cells = split_cells(text[:enough], sheet.delimiter)
+    cells = split_cells(text[:enough], sheet.delimiter, count + 1)
     return (cells if len(text) <= enough else cells[:-1])[:count]
-
-
-def _padded(sheet: Sheet, line: int, width: int) -> list[str]:
-    cells = sheet.cells(line)
-    return cells + [""] * (width - len(cells))
 
 
 def _width(sheet: Sheet, line: int, *, filled: bool) -> int:
@@ -159,9 +110,9 @@ def _width(sheet: Sheet, line: int, *, filled: bool) -> int:
 def _numeric_rows(sheet: Sheet) -> list[int]:
     """Return the lines of numbers, but not such titles as ``Size,320,240``."""
     rows, timed = [], 0
-    for line, text in enumerate(sheet.lines):
-        start = text.lstrip(sheet.delimiter + " ")[: 16 * _PEEK]
-        kinds = Counter(map(kind_of, split_cells(start, sheet.delimiter)[:_PEEK]))
+    for line in sheet.filled_lines():
+        start = sheet.lines[line].lstrip(sheet.delimiter + " ")[: 16 * _PEEK]
+        kinds = Counter(map(kind_of, split_cells(start, sheet.delimiter, _PEEK)))
         timed += bool(kinds[Kind.TIME])
         values = kinds[Kind.NUMBER] + kinds[Kind.MISSING]
         is_clipped = start[:1] in ("<", ">") and start[1:2] in "-0123456789 "
@@ -234,16 +185,12 @@ def _step(values: NDArray) -> float:
     return float(steps[0]) if is_even else 0.0
 
 
-def _are_whole(values: NDArray) -> bool:
-    return np.array_equal(values, values.round())
-
-
 def _is_ruler(values: NDArray, beside: NDArray, has_corner: bool) -> bool:
     """Tell row or column numbers from pixels, even in a picture of a ramp."""
     step = _step(values)
     if not step or has_corner:
         return bool(step)
-    is_count = abs(step) == 1 and _are_whole(values) and abs(_step(beside)) != 1
+    is_count = abs(step) == 1 and are_whole(values) and abs(_step(beside)) != 1
     return is_count and (values.min() in (0, 1) or len(values) >= _FEWEST_ROWS)
 
 
@@ -310,19 +257,10 @@ def _check_not_a_table(sheet: Sheet, grid: Grid, columns: range) -> None:
     if len(columns) <= _PEEK and len(grid.rows) >= 10 * len(columns):
         raise _not_a_matrix(sheet, f"has only {len(columns)} columns in {len(grid.rows)} rows")
     for line in [line for line in grid.titles if sheet.has_content(line)][-3:]:
-        cells = _padded(sheet, line, columns.stop)
+        cells = sheet.cells(line, columns.stop)
         names = cells[columns.start : columns.stop]
         if all(kind_of(name) is Kind.TEXT for name in names) and not any(cells[columns.stop :]):
             stems = {re.sub(r"\d+|^[A-Z]{1,3}$", "", name) for name in names}
             if len(stems) > 1 or is_time_name(cells[0]):
                 listed = ", ".join(filter(None, cells[:3]))[:60]
                 raise _not_a_matrix(sheet, f"has named columns ({listed}), like a logger file")
-
-
-def _is_split_at_decimals(values: NDArray) -> bool:
-    """Tell whether the columns are in turn the whole and the fractional parts of numbers."""
-    if values.shape[1] % 2 or values.shape[1] < 4 or not _are_whole(values):
-        return False
-    wholes, fractions = values[:, ::2], values[:, 1::2]
-    across = np.abs(fractions - wholes).mean()
-    return fractions.min() >= 0 and across > 1 + 4 * np.abs(np.diff(wholes)).mean()

@@ -147,7 +147,7 @@ def _first_record(sheet: Sheet, filled: list[int], usual: list[Kind], anchor: in
         return bool(_naming_score(sheet, line, usual, anchor)) and not _has_values(sheet, line)
 
     def names_time(line: int) -> bool:
-        return any(map(is_time_name, sheet.cells(line)[anchor : anchor + 1]))
+        return is_time_name(sheet.cells(line, anchor + 1)[anchor])
 
     found: list[int] = []
     heading = None
@@ -177,8 +177,8 @@ def _has_values(sheet: Sheet, line: int) -> bool:
 
 def _is_damaged_record(sheet: Sheet, line: int, anchor: int) -> bool:
     """Tell a record whose time is unreadable from a row with a label, such as Sensitivity."""
-    cells = sheet.cells(line)
-    label = "".join(cells[anchor : anchor + 1])
+    cells = sheet.cells(line, anchor + 1)
+    label = cells[anchor]
     is_labelled = label[:1].isalpha() and kind_of(label) is Kind.TEXT
     has_digits = any(map(str.isdigit, sheet.lines[line]))
     return has_digits and not is_labelled and not holds_units(cells)

@@ -32,7 +32,7 @@ def keep_records(
     heading = {tuple(filter(None, sheet.cells(line))) for line in range(layout.start)}
     untimed = []
     for line in lines[~is_timed].tolist():
-        cells = sheet.cells(line)
+        cells = sheet.cells(line, time_column + 1)
         if tuple(filter(None, cells)) in heading:
             continue
         if line < last and _is_new_heading(cells, layout, time_column):
@@ -67,12 +67,12 @@ def _is_new_heading(cells: list[str], layout: Layout, time_column: int) -> bool:
     is_wide = len(words) > max(1, sum(map(bool, layout.sample)) / 2)
     if layout.unit_rows and len(cells) > 1 and holds_units(cells):
         return True
-    label = cells[time_column] if time_column < len(cells) else ""
+    label = cells[time_column]
     return is_wide and (is_time_name(label) or len(set(words) & set(layout.names)) > 1)
 
 
 def _holds_readings(cells: list[str], layout: Layout, time_column: int, is_footer: bool) -> bool:
-    label = cells[time_column] if time_column < len(cells) else ""
+    label = cells[time_column]
     has_digits = any(map(str.isdigit, label))
     is_labelled = not has_digits and any(kind_of(cell) is Kind.TEXT for cell in cells)
     if is_footer and (is_labelled or _TOTAL.match(cells[0] + ",")):

@@ -104,8 +104,11 @@ def _elapsed_column(
     if len(numeric) == 1 and rising:
         return rising[0]
     if rising[:1] == leading[:1] and not layout.names[rising[0]]:
-        top = [sheet.cells(line)[rising[0] :][:1] for line in sheet.filled_lines(layout.start)[:2]]
-        is_row_number = top in ([["0"], ["1"]], [["1"], ["2"]])
+        top = [
+            sheet.cells(line, len(names))[rising[0]]
+            for line in sheet.filled_lines(layout.start)[:2]
+        ]
+        is_row_number = top in (["0", "1"], ["1", "2"])
         if is_row_number and len(numeric) == len(rising) == 2:
             return rising[1]
         # 0,5 could be half a second as well as a time and a reading.

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 
 import numpy as np
@@ -15,7 +15,7 @@ from irkit.io.tables.dates import looks_like_time
 from irkit.io.tables.units import known_unit
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     EMPTY = auto()
     MISSING = auto()
     NUMBER = auto()
@@ -107,6 +107,11 @@ def parse_numbers(cells: Iterable[object], decimal: str) -> Numbers:
         frozenset(unit.name for text in spelled if (unit := known_unit(text))),
         foreign[0].string if foreign and groups_thousands else None,
     )
+
+
+def are_whole(values: NDArray) -> bool:
+    """Tell whether all values are whole numbers."""
+    return np.array_equal(values, values.round())
 
 
 def _match_number(cell: str) -> re.Match[str] | None:

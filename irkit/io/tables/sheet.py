@@ -52,9 +52,10 @@ class Sheet:
     is_spaced: bool = False
     warnings: tuple[Caveat, ...] = ()
 
-    def cells(self, line: int) -> list[str]:
+    def cells(self, line: int, at_least: int = 0) -> list[str]:
         """Return the cells of a line, counted from 0, without quotes and outer spaces."""
-        return split_cells(self.lines[line], self.delimiter)
+        cells = split_cells(self.lines[line], self.delimiter)
+        return cells + [""] * (at_least - len(cells))
 
     def kinds(self, line: int) -> list[Kind]:
         """Return what each cell of a line holds."""
@@ -110,13 +111,13 @@ def open_sheet(
     return Sheet(path, lines, delimiter, warnings=caveats)
 
 
-def split_cells(line: str, delimiter: str) -> list[str]:
-    """Return a line's cells, without quotes and outer spaces."""
+def split_cells(line: str, delimiter: str, most: int | None = None) -> list[str]:
+    """Return a line's cells, or the first of them, without quotes and outer spaces."""
     if '"' in line and len(line) < _LONGEST_CELL:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = line.replace('"', "").split(delimiter)
-    return [cell.strip() for cell in cells]
+    return [cell.strip() for cell in cells[:most]]
 
 
 def spread(items: range | list[int], count: int) -> list[int]:
