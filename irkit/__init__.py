@@ -21,31 +21,32 @@ __all__ = [
     "run",
 ]
 
-# Loaded on first use: the scientific stack takes seconds to import.
-_HOMES = {
-    "core": ("Caveat", "Estimate", "IrkitError", "IrkitWarning"),
-    "io": ("read", "read_log"),
-    "radiometry": (),
-    "geometry": (),
-    "imaging": ("kantorovich",),
-    "surface": (),
-    "bridges": (),
-    "walls": (),
-    "inverse": (),
-    "simulate": (),
-    "study": ("run",),
-    "report": (),
-    "batch": (),
-}
+PACKAGES = (
+    "core",
+    "io",
+    "radiometry",
+    "geometry",
+    "imaging",
+    "surface",
+    "bridges",
+    "walls",
+    "inverse",
+    "simulate",
+    "study",
+    "report",
+    "batch",
+)
+_HOMES = {"kantorovich": "imaging", "read": "io", "read_log": "io", "run": "study"}
 
 
 def __getattr__(name: str) -> Any:
-    for package, names in _HOMES.items():
-        if name == package or name in names:
-            module = import_module(f"irkit.{package}")
-            return module if name == package else getattr(module, name)
+    """Load a package on first use: the scientific stack takes seconds to import."""
+    if name in PACKAGES:
+        return import_module(f"irkit.{name}")
+    if name in __all__:
+        return getattr(import_module(f"irkit.{_HOMES.get(name, 'core')}"), name)
     raise AttributeError(f"module 'irkit' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *_HOMES, "__version__"]
+    return [*__all__, *PACKAGES, "__version__"]

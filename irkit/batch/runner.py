@@ -94,7 +94,7 @@ def run_batch(
             name=folder.name,
             source=relative_name(job.source, output),
             status="failed" if problems[folder] else "done" if folder in pending else "unchanged",
-            results=None if problems[folder] else load_results(folder),
+            results=None if problems[folder] else load_results(folder, maps=False),
             problem=problems[folder],
         )
         for folder, job in folders.items()

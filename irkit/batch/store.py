@@ -74,7 +74,7 @@ def is_current(folder: Path, digest: str | None) -> bool:
     if digest is None or receipt.get("fingerprint") != digest:
         return False
     try:
-        load_results(folder)
+        load_results(folder, maps=False)
     except IrkitError:
         return False
     return all((folder / name).is_file() for name in receipt.get("files", ()))

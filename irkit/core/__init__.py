@@ -2,7 +2,7 @@
 
 from irkit.core.errors import Caveat, DataError, FileError, IrkitError, IrkitWarning, StudyError
 from irkit.core.estimate import Estimate, propagate
-from irkit.core.progress import Progress, report_progress, watching_progress
+from irkit.core.progress import report_progress, watching_progress
 from irkit.core.uncertainty import Uncertainty
 
 __all__ = [
@@ -12,7 +12,6 @@ __all__ = [
     "FileError",
     "IrkitError",
     "IrkitWarning",
-    "Progress",
     "StudyError",
     "Uncertainty",
     "propagate",

@@ -27,7 +27,7 @@ def apply_smooth(function: Callable[[NDArray], NDArray], maps: NDArray, source: 
         values = function(centre + radius * _NODES)
         terms = _FIT @ values
         if np.abs(_POWERS @ terms - values).max() <= _TOLERANCE * np.ptp(values):
-            shift, scale, *single = np.float32([centre, 1 / radius, *terms])
+            shift, scale, *single = np.array([centre, 1 / radius, *terms], np.float32)
             _polynomial(maps.reshape(-1), shift, scale, tuple(single))
             return
     maps[...] = function(maps)

@@ -43,7 +43,7 @@ def plot_map(
     bar.ticklabel_format(useOffset=False)
     if name == "mould_risk" and (limits := [each for each in _MOULD_LIMITS if low < each < high]):
         ax.contour(shown.grid.x, shown.grid.y, shown.values, limits, colors="#ff4d4d", linewidths=1)
-    unit = "m" if results.scene is None or results.scene.layout.metric else "px"
+    unit = "m" if results.views else "px"
     ax.set(xlabel=f"x [{unit}]", ylabel=f"y [{unit}]", facecolor=(GREY, 0.2))
     ax.grid(False)
     ax.set_autoscale_on(False)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from irkit import __version__
-from irkit.core import report_progress
+from irkit.core import DataError, report_progress
 from irkit.core.units import pretty_unit
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE
 from irkit.report.blocks import Plot, Section, Table, expanded
@@ -53,6 +53,8 @@ _COLUMNS = (
 
 def report_html(results: Results) -> str:
     """Return the report on `results` as HTML that needs no other file."""
+    if results.reopened:
+        raise DataError("Reopened results lack what a report is drawn from. Run the study again.")
     method = import_module(f"irkit.report.{results.method}")
     inputs = Table(("File", "SHA-256"), list(results.inputs.items()))
     conditions = [(name, expanded(estimate)) for name, estimate in results.conditions.items()]

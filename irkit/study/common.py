@@ -30,6 +30,9 @@ def begin_results(scene: Scene) -> Results:
     results.maps["temperature"] = Map(scene.temperature, scene.grid, "degC", "Surface temperature")
     temperatures = scene.contrasts.add(scene.series["temp_sound"].to_numpy(), axis=0)
     results.series = pd.concat([scene.series, temperatures.add_prefix("temp_surface:")], axis=1)
+    for shot in scene.layout.shots if scene.layout.metric else ():
+        residual = shot.rectifier.view.residual_px
+        results.views[shot.name] = {"frames": len(shot.frames), "residual_px": residual}
     for role, name in _CONDITIONS.items():
         if role in scene.sensors:
             results.conditions[name] = scene.condition(role)

@@ -75,6 +75,8 @@ class ZoneResult(_Estimates):
         What turns the scan's excesses into ψ or χ.
     details : dict
         Whatever else the method keeps for the report.
+    facts : dict
+        Plain values stored beside the estimates: ``along_deg`` and ``plateau``.
     """
 
     kind: str
@@ -84,6 +86,7 @@ class ZoneResult(_Estimates):
     scan: BridgeScan | None = field(default=None, repr=False)
     per_excess: float | None = None
     details: dict[str, Any] = field(default_factory=dict, repr=False)
+    facts: dict[str, Any] = field(default_factory=dict)
 
     @property
     def headline(self) -> str | None:
@@ -131,6 +134,10 @@ class Results:
         Whatever else the method keeps for the report.
     files : list of Path
         The inputs.
+    views : dict
+        Each view's number of ``frames``, and the ``residual_px`` of a pose from points.
+    reopened : bool
+        Whether these were read from a folder, and so lack what a report is drawn from.
     """
 
     title: str
@@ -147,6 +154,8 @@ class Results:
     scene: "Scene | None" = None
     details: dict[str, Any] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
+    views: dict[str, dict[str, Any]] = field(default_factory=dict)
+    reopened: bool = False
 
     def estimates(self) -> dict[tuple[str, ...], Estimate]:
         """Return every estimate under its keys in ``results.json``."""

@@ -2,17 +2,23 @@
 
 import json
 import math
+import shutil
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import asdict
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+import tifffile
+
 from irkit import __version__
 from irkit.core import Caveat, Estimate, FileError
-from irkit.geometry import Region
+from irkit.geometry import Grid, Region
 from irkit.io import read_text
-from irkit.study.results import Results, ZoneResult
+from irkit.study.results import Map, Results, ZoneResult
 
 FORMAT = 1
 
@@ -39,26 +45,35 @@ def to_stored(results: Results) -> dict[str, Any]:
     for name, zone in results.zones.items():
         if terms := budgets.get("zones", {}).get(name, {}).get(zone.headline):
             stored["zones"][name]["budget"] = {source: abs(term) for source, term in terms.items()}
-    if results.scene and results.scene.layout.metric:
-        stored["views"] = {
-            shot.name: {"frames": len(shot.frames), "residual_px": shot.rectifier.view.residual_px}
-            for shot in results.scene.layout.shots
-        }
+    stored["views"] = deepcopy(results.views)
     stored["maps"] = {
-        name: {"unit": each.unit, "origin": list(each.grid.origin), "step": each.grid.step}
+        name: {
+            "title": each.title,
+            "note": each.note,
+            "unit": each.unit,
+            "origin": list(each.grid.origin),
+            "step": each.grid.step,
+        }
         for name, each in results.maps.items()
     }
     return stored | {"stacks": list(results.stacks), "budgets": budgets}
 
 
-def load_results(path: str | PathLike[str]) -> Results:
-    """Open saved results, given ``results.json`` or its folder: numbers, budgets and warnings."""
+def load_results(path: str | PathLike[str], *, maps: bool = True) -> Results:
+    """Open saved results, given ``results.json`` or its folder.
+
+    They hold every number, budget and warning, and with `maps` the maps and series that lie beside
+    the file.
+    """
     file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
     try:
         stored = json.loads(read_text(file))
         if stored["format"] > FORMAT:
             raise FileError(f"{file}: has format {stored['format']}. Update irkit to open it.")
-        return _from_stored(stored)
+        results = _from_stored(stored)
+        if maps:
+            _add_files(results, stored, file.parent)
+        return results
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise FileError(f"{file}: is not a results file of irkit. Run the study again.") from error
 
@@ -77,7 +92,7 @@ def _zone_facts(zone: ZoneResult) -> dict[str, Any]:
         "plateau": zone.scan and zone.scan.plateau,
         "edges_m": zone.edges_m and [float(edge) for edge in zone.edges_m],
     }
-    return {key: fact for key, fact in facts.items() if fact is not None}
+    return zone.facts | {key: fact for key, fact in facts.items() if fact is not None}
 
 
 def _is_estimate(entry: Any) -> bool:
@@ -106,6 +121,8 @@ def _from_stored(stored: dict[str, Any]) -> Results:
         warnings=[Caveat(**entry) for entry in stored["warnings"]],
         h=estimates().get("h"),
         conditions=estimates("conditions"),
+        views=stored["views"],
+        reopened=True,
     )
     results.wall.estimates, results.wall.facts = estimates("wall"), _facts(stored["wall"])
     for method in stored["wall"].get("methods", ()):
@@ -114,5 +131,28 @@ def _from_stored(stored: dict[str, Any]) -> Results:
     for name, zone in stored["zones"].items():
         region = Region(zone["outline"]) if "outline" in zone else None
         edges = tuple(zone["edges_m"]) if "edges_m" in zone else None
-        results.zones[name] = ZoneResult(zone["kind"], estimates("zones", name), region, edges)
+        facts = {key: zone[key] for key in ("along_deg", "plateau") if key in zone}
+        found = estimates("zones", name)
+        results.zones[name] = ZoneResult(zone["kind"], found, region, edges, facts=facts)
     return results
+
+
+def _add_files(results: Results, stored: dict[str, Any], folder: Path) -> None:
+    present = {file.stem: file for file in (folder / "maps").glob("*.tif")}
+    for name, about in stored["maps"].items():
+        if name in present:
+            values = tifffile.imread(present[name])
+            grid = Grid(values.shape, about["step"], tuple(about["origin"]))
+            results.maps[name] = Map(values, grid, about["unit"], about["title"], about["note"])
+    for name in filter(present.__contains__, stored["stacks"]):
+        results.stacks[name] = partial(shutil.copyfile, present[name])
+    with suppress(FileNotFoundError, pd.errors.EmptyDataError):
+        results.series = pd.read_csv(folder / "series.csv", encoding="utf-8-sig")
+        if "time" in results.series:
+            times = results.series.pop("time")
+            elapsed = times.dtype.kind in "if"
+            results.series.index = (
+                pd.to_timedelta(times, unit="s")
+                if elapsed
+                else pd.to_datetime(times, format="ISO8601")
+            )

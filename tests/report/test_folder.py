@@ -59,6 +59,13 @@ def test_saved_results_open_again(results, saved):
     opened = load_results(saved)
     assert opened.summary().equals(results.summary())
     assert opened.zones[NAME].psi.u == pytest.approx(results.zones[NAME].psi.u)
+    assert opened.maps["flux"].grid == results.maps["flux"].grid
+    np.testing.assert_array_equal(
+        opened.maps["flux"].values, np.float32(results.maps["flux"].values)
+    )
+    assert opened.series["temp_sound"].iloc[0] == pytest.approx(
+        results.series["temp_sound"].iloc[0]
+    )
 
 
 def test_maps_are_plain_tiffs(saved):
