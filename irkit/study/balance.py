@@ -10,13 +10,12 @@ from irkit.study.coefficient import Coefficient, find_coefficient
 from irkit.study.common import air_difference, checked_difference
 from irkit.study.gauge import Gauge
 from irkit.study.layout import Zone
+from irkit.study.passive import wall_height
 from irkit.study.results import Map, Results, ZoneResult
 from irkit.study.scene import Scene
 from irkit.study.transmittance import sound_wall
 from irkit.surface import Balance, Exposure, surface_resistance
 
-# Natural convection on a wall is turbulent, so that its height hardly matters. [m]
-_USUAL_HEIGHT = 2.5
 # A bridge's typical contrast, over which the flux's slope is taken for the budget. [K]
 _CONTRAST = 1.0
 _POOR_U = 0.25  # relative standard uncertainty
@@ -90,8 +89,7 @@ def balance_gauge(scene: Scene, temperature: Map | None = None) -> BalanceGauge:
     study = scene.study
     if study.side != "inside":
         raise study.error("[steady] reference", 'from outside, use method = "outdoor" instead.')
-    height = study.wall.size_m[1] if study.wall.size_m else _USUAL_HEIGHT
-    flanks = study.steady.baseline == "flanks"
+    height, flanks = wall_height(study), study.steady.baseline == "flanks"
     return face_gauge(scene, "natural", length_m=height, flanks=flanks, temperature=temperature)
 
 

@@ -144,6 +144,7 @@ def test_the_skys_reflection_is_taken_out_of_apparent_temperatures(run, clear_ni
     assert results.wall.U.value == pytest.approx(PANEL.U(h_out=h), rel=0.03)
 
 
+@pytest.mark.usefixtures("quick_report")
 def test_a_wall_colder_than_the_air_has_psi_but_no_u(run, clear_night, tmp_path):
     results = run(clear_night[0], outdoor={"convection": "iso6946"})
     assert {"no_transmittance", "assumed_radiant_temperature"} <= codes(results)
@@ -207,6 +208,7 @@ def test_the_gauge_measures_a_new_zone_as_a_run_would(tmp_path, post):
     assert live.psi_standard == irkit.run(study).zones["bridge"].psi_standard
 
 
+@pytest.mark.usefixtures("quick_report")
 def test_without_bridges_or_a_scale_it_gives_what_it_can(run, tmp_path):
     plain = run(zones=None)
     assert "no_bridges" in codes(plain)
