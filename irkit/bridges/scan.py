@@ -212,7 +212,7 @@ def _cleared(image: NDArray, grid: Grid, region: Region, avoid: Sequence[Region]
 def _widened_means(
     clear: NDArray, grid: Grid, region: Region, across: NDArray | None
 ) -> tuple[NDArray, NDArray]:
-    needed = 0.97 * region.share_seen(clear, grid)
+    needed = 0.995 * region.share_seen(clear, grid)
     means = []
     for factor in _FACTORS:
         wider = region.stretched(factor, across)

@@ -16,12 +16,13 @@ from irkit.geometry.view import View
 
 @dataclass(frozen=True, eq=False)
 class PixelWeights:
-    """A mean over part of the wall, as `weights` on flat `indices` into the camera's frame.
+    """A mean over part of the wall, as `weights` on runs of pixels in the flattened frame.
 
-    `share_seen` is the part of the area that the camera sees, from 0 to 1.
+    The runs go from `starts` to `ends`. `share_seen` is the part of the area that the camera sees.
     """
 
-    indices: NDArray
+    starts: NDArray
+    ends: NDArray
     weights: NDArray
     share_seen: float
 
@@ -29,7 +30,7 @@ class PixelWeights:
         """Return the weighted mean of a frame, or of each frame of a stack, leaving out NaN."""
         images = np.asarray(frames)
         flat = images.reshape(-1, images.shape[-2] * images.shape[-1])
-        return weighted_means(flat, self.indices, self.weights).reshape(images.shape[:-2])
+        return weighted_means(flat, self.starts, self.ends, self.weights).reshape(images.shape[:-2])
 
 
 class Rectifier:
@@ -93,8 +94,10 @@ class Rectifier:
         places = (each[window][used] for each in (self._corners, self._dx, self._dy))
         weights = np.zeros(self.image_shape)
         spread(shares[used], *places, weights)
-        indices = np.flatnonzero(weights).astype(np.uint32)
-        return PixelWeights(indices, weights.ravel()[indices], float(weights.sum() / (whole or 1)))
+        read = weights.ravel() != 0
+        starts, ends = np.flatnonzero(np.diff(read, prepend=False, append=False)).reshape(-1, 2).T
+        kept = weights.ravel()[read]
+        return PixelWeights(starts.copy(), ends.copy(), kept, float(kept.sum() / (whole or 1)))
 
     def zone_series(self, frames: Any, regions: Sequence[Region]) -> NDArray:
         """Return each region's mean in each frame, as ``(time, region)``, with no resampling.

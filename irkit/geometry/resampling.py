@@ -80,15 +80,19 @@ def spread(shares: NDArray, corners: NDArray, dx: NDArray, dy: NDArray, out: NDA
 
 
 @kernel
-def weighted_means(frames: NDArray, indices: NDArray, weights: NDArray) -> NDArray:
-    """Return the mean of each flat frame's known pixels among `indices`."""
+def weighted_means(frames: NDArray, starts: NDArray, ends: NDArray, weights: NDArray) -> NDArray:
+    """Return the mean of each flat frame's known pixels, in the runs from `starts` to `ends`."""
     means = np.empty(len(frames))
     for frame in range(len(frames)):
-        total = weight = 0.0
-        for k in range(indices.size):
-            value = frames[frame, indices[k]]
-            if not np.isnan(value):
-                total += weights[k] * value
-                weight += weights[k]
-        means[frame] = total / weight
+        total = known = 0.0
+        done = 0
+        for run in range(starts.size):
+            values = frames[frame, starts[run] : ends[run]]
+            own = weights[done : done + values.size]
+            for k in range(values.size):
+                unknown = np.isnan(values[k])
+                total += 0.0 if unknown else own[k] * values[k]
+                known += 0.0 if unknown else own[k]
+            done += values.size
+        means[frame] = total / known
     return means

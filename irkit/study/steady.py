@@ -121,7 +121,7 @@ def _drop_from_mirror(scene: Scene, level: float) -> Estimate:
     gap = propagate(np.subtract, air, calibration.temp_reflected, unit="K")
     beyond_doubt = np.sqrt(max(gap.value**2 - gap.u**2, 0))
     drop = drop.with_term("air unlike surroundings", _CONVECTIVE_SHARE * beyond_doubt)
-    if abs(gap.value) < max(3 * gap.u, 0.3 * abs(drop.value)):
+    if _CONVECTIVE_SHARE * beyond_doubt < 0.1 * abs(drop.value):
         return drop
     message = (
         f"The air differs from the surroundings by {gap.value:+.1f} K, and the mirror method "

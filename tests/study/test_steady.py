@@ -177,3 +177,10 @@ def test_psi_is_brought_to_the_standard_surface_resistance(tmp_path, h):
     stud = irkit.run(path).zones["stud"]
     assert abs(0.3 * U * (stud.incidence_factor.value - 1) / PSI - 1) > 0.03
     assert stud.psi.value == pytest.approx(PSI, rel=0.004)
+
+
+def test_air_unlike_the_surroundings_is_warned_of(tmp_path):
+    frame = apparent(SURFACE, np.where(ON_FOIL, 0.08, 0.9))
+    conditions = {"air_in": AIR_IN + 0.6, "air_out": AIR_OUT, "surface_in": SOUND}
+    path = write_study(tmp_path, frame, **APPARENT, mirror=MIRROR, conditions=conditions)
+    assert "air_unlike_surroundings" in codes(irkit.run(path))
