@@ -1,11 +1,26 @@
 """How often detection finds planted bridges, how well it places them, and what it invents."""
 
 import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+import irkit
 from irkit.geometry import axes_of
 from irkit.imaging import detect_bridges
+from irkit.simulate import (
+    Campaign,
+    materials,
+    outdoor_campaign,
+    pillar_campaign,
+    samples,
+    steady_campaign,
+)
+from irkit.study import Scene, load_study
+from irkit.study.survey import propose_zones
 from tests.imaging.scenes import hard_plain_wall, plain_wall, planted_wall
 
 WALLS = 100
@@ -34,6 +49,41 @@ def planted(contrast: float) -> str:
     )
 
 
+def walls() -> Iterator[tuple[str, Campaign]]:
+    yield "lined block, two views", steady_campaign(samples.LINED_BLOCK)
+    yield "timber frame, two views", steady_campaign(samples.TIMBER_FRAME)
+    yield "concrete frame, two views", steady_campaign(samples.CONCRETE_FRAME)
+    yield "steel panel, outdoors", outdoor_campaign(samples.STEEL_PANEL)
+    pillar, bolt = samples.PILLAR_AND_BOLT.bridges
+    for name, material in (("timber", materials.TIMBER), ("concrete", materials.CONCRETE)):
+        for width_m in (0.06, 0.12, 0.3):
+            member = replace(pillar, x_m=0.5, width_m=width_m, material=material)
+            wall = replace(samples.PILLAR_AND_BOLT, bridges=(member, bolt))
+            yield f"{name} pillar of {width_m} m, and bolt", pillar_campaign(wall)
+
+
+def measured(name: str, campaign: Campaign) -> str:
+    """Remove a simulated study's bridges, and measure those that detection proposes."""
+    with TemporaryDirectory() as folder:
+        study = load_study(campaign.save(Path(folder)))
+        drawn = Scene(study)
+        sound = [zone for zone in study.zones if zone.kind == "sound"]
+        proposed = propose_zones(drawn.with_zones(sound))
+        results = irkit.run(study.model_copy(update={"zones": [*sound, *proposed]}))
+    errors, edges = [], []
+    for zone in drawn.bridges:
+        truth, key = campaign.truth["zones"][zone.name], "psi" if zone.kind == "linear" else "chi"
+        for found in results.zones.values():
+            if found.kind == zone.kind and abs(found.region.centre - zone.region.centre)[0] < 0.1:
+                errors.append(f"{100 * (found.estimates[key].value / truth[key] - 1):+.1f}")
+                if found.edges_m and "edges_m" in truth:
+                    edges.append(
+                        f"{1e3 * abs(np.subtract(found.edges_m, truth['edges_m'])).max():.0f}"
+                    )
+    counts = f"{len(errors)} of {len(drawn.bridges)} | {len(proposed) - len(errors)}"
+    return f"| {name} | {counts} | {', '.join(errors)} | {', '.join(edges) or '–'} |"
+
+
 def main() -> None:
     print(
         f"| contrast, K | studs found of {WALLS} | bolts found of {WALLS} | false "
@@ -46,6 +96,10 @@ def main() -> None:
     for name, make in (("plain", plain_wall), ("poor camera", hard_plain_wall)):
         alarms = sum(bool(detect_bridges(make(seed)).bridges) for seed in range(3 * WALLS))
         print(f"\nWalls with no bridge ({name}): a finding on {alarms} of {3 * WALLS}.")
+    print("\n| wall | found | false | error of ψ or χ, % | worse edge's error, mm |")
+    print("| --- " * 5 + "|")
+    for name, campaign in walls():
+        print(measured(name, campaign))
     wall = planted_wall(0, -1, (480, 640))[0]
     start = time.process_time()
     for _ in range(10):

@@ -214,7 +214,7 @@ def _humps(levels: list[Level], least: float, camera_pixel: float, sharp: bool) 
             if hump and sharp and hump.width > _DEFECT * camera_pixel:
                 hump = replace(hump, kind="point")
         if hump and hump.height >= needed and not _is_known(hump.ends, hump.width / 2, humps):
-            humps.append(_snapped(hump))
+            humps.append(_tidied(hump, levels[0].values.shape))
     clutter = _clutter(levels[max(0, len(levels) - 4)], humps)
     return [hump for hump in humps if hump.height >= _ABOVE_CLUTTER * clutter]
 
@@ -237,11 +237,17 @@ def _is_known(place: NDArray, margin: float, humps: list[Hump]) -> bool:
     return bool(on) and np.any(on, axis=0).mean() >= 0.5
 
 
-def _snapped(hump: Hump) -> Hump:
-    run = np.abs(hump.ends[1] - hump.ends[0])
-    if run.min() < np.tan(np.radians(_SNAP_DEG)) * run.max():
-        hump.ends[:, run.argmin()] = hump.ends[:, run.argmin()].mean()
-    return hump
+def _tidied(hump: Hump, shape: tuple[int, ...]) -> Hump:
+    """Make a line level or upright if it nearly is, and end it at the picture's edges."""
+    if not hump.length:
+        return hump
+    ends, run = hump.ends.copy(), np.abs(hump.direction)
+    if run.min() < np.sin(np.radians(_SNAP_DEG)):
+        ends[:, run.argmin()] = ends[:, run.argmin()].mean()
+    axis = run.argmax()
+    within = ends[:, axis].clip(-0.5, shape[1 - axis] - 0.5)
+    shares = (within - ends[0, axis]) / (ends[1, axis] - ends[0, axis])
+    return replace(hump, ends=ends[0] + np.outer(shares, ends[1] - ends[0]))
 
 
 def _evidence(humps: list[Hump]) -> float:

@@ -72,13 +72,14 @@ def temperature_histogram(image: NDArray) -> Histogram:
         raise DataError(f"A histogram needs {_FEWEST_PIXELS} pixels or more, not {values.size}.")
     low, high = np.quantile(values, [0.001, 0.999])
     bandwidth = max(_BANDWIDTH * (high - low), _noise(image), 1e-3)
-    counts, edges = np.histogram(values, _BINS, (low - 3 * bandwidth, high + 3 * bandwidth))
+    finer = _between_pixels(image)
+    counts, edges = np.histogram(finer, _BINS, (low - 3 * bandwidth, high + 3 * bandwidth))
     temperature, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
-    density = counts / (values.size * width)
+    density = counts / (finer.size * width)
     smoothed = gaussian_filter1d(density, bandwidth / width, mode="constant")
     pixels_per_density = values.size * bandwidth * 2 * np.sqrt(np.pi)
     peaks = tuple(float(temperature[peak]) for peak in _peaks(smoothed, pixels_per_density))
-    threshold = _minimum(_between_pixels(image), *peaks) if len(peaks) == 2 else None
+    threshold = _minimum(finer, *peaks) if len(peaks) == 2 else None
     return Histogram(temperature, density, smoothed, peaks, threshold)
 
 

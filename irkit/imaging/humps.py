@@ -19,6 +19,8 @@ _FINER = 2
 # A flank ends where its slope has fallen to this share of the steepest. An exponential tail
 # is then 2.3 decay lengths long, and a zone of twice that leaves out 1 % of it.
 _FOOT, _TAILS = 0.1, 2.0
+# A spot's tail counts for more, since its rings grow.
+_SPOT_REACH = 1.2
 # A flank that the picture's edge cuts must have flattened to this share; a shaded corner does not.
 _CUT = 0.3
 # The lesser flank's share of the greater: below this, a line is a step and a spot a junction.
@@ -187,7 +189,10 @@ def measure_spot(
     if drops.min() < _SPOT_BALANCE * drops.max() or max(widths) > _SLENDERNESS * min(widths):
         return None
     height, top = float(drops.mean()), float(np.mean([each.top for each in sections]))
-    width, reach = float(np.mean(widths)), float(np.mean([each.reach for each in sections]))
+    width, reach = (
+        float(np.mean(widths)),
+        _SPOT_REACH * float(np.mean([each.reach for each in sections])),
+    )
     if top - height < -max(height, _OFF_WALL) or _unrest(level, centre, width) > _CALM * height:
         return None
     edge = _edge_width(levels[0].values, centre, width, top - height)

@@ -19,6 +19,9 @@ _MOST_PIXELS = 40_000
 _SIGMA = 1.0
 # The variance of a central difference of white noise after that smoothing.
 _GRADIENT_NOISE = 0.0252
+# A motion is followed if it shows with this share of the plainest one's strength. In a small
+# copy, a slanted stud's staircase would pass for a sign of motion along it.
+_FAINTEST, _FAINTEST_SMALL = 1e-4, 0.02
 
 
 def _generators(*entries: dict[tuple[int, int], int]) -> NDArray:
@@ -72,10 +75,14 @@ def register(frames: Any, *, reference: int = 0, motion: Motion = "perspective")
         raise DataError(f"There is no reference frame {reference} among {len(stack)} frames.")
     fixed = as_image(stack[reference])
     noise = pixel_noise(fixed)
-    levels = [
-        _Level(image, noise / 2**depth, _MOTIONS[motion])
-        for depth, image in enumerate(_pyramid(fixed))
-    ]
+    levels = []
+    for depth, image in enumerate(_pyramid(fixed)):
+        # A small copy shows too little to hold a perspective, which would run away.
+        small = depth > 0 and min(image.shape) < 4 * _COARSEST
+        generators = _MOTIONS["rigid" if small and motion != "shift" else motion]
+        levels.append(
+            _Level(image, noise / 2**depth, generators, _FAINTEST_SMALL if small else _FAINTEST)
+        )
     transforms = np.tile(np.eye(3), (len(stack), 1, 1))
     for number in range(len(stack)):
         if number != reference % len(stack):
@@ -145,7 +152,7 @@ def _follow(levels: list["_Level"], pyramid: list[Image]) -> NDArray:
 class _Level:
     """The reference at one size, ready for inverse-compositional Gauss–Newton steps."""
 
-    def __init__(self, image: Image, noise: float, generators: NDArray) -> None:
+    def __init__(self, image: Image, noise: float, generators: NDArray, faintest: float) -> None:
         self.image, self.noise = image, noise
         down, right = np.gradient(image) if min(image.shape) > 1 else (image, image)
         steepness = np.hypot(down, right).ravel()
@@ -167,7 +174,7 @@ class _Level:
 
         # Each mode moves the pixels by 1 in the mean square; keep those that the scene reveals.
         strength, modes = eigh(jacobian @ jacobian.T, dx @ dx.T + dy @ dy.T)
-        revealed = strength > max(2 * _GRADIENT_NOISE * noise**2, 1e-4 * strength[-1], 1e-10)
+        revealed = strength > max(2 * _GRADIENT_NOISE * noise**2, faintest * strength[-1], 1e-10)
         modes = modes[:, revealed].T * np.sqrt(len(x))
         self.generators = np.tensordot(modes, generators, 1)
         self.jacobian = np.vstack([modes @ jacobian, np.ones(len(x))])
@@ -181,19 +188,24 @@ class _Level:
         return float(residuals.std()) if residuals.size > self.pixels.size / 4 else np.inf
 
     def matches(self, image: Image, matrix: NDArray) -> bool:
-        return self.misfit(image, matrix) <= 0.5 * np.nanstd(self.image) + self.noise + 1e-3
+        return self.misfit(image, matrix) <= 0.3 * np.nanstd(self.image) + self.noise + 1e-3
 
     def first_guess(self, image: Image) -> NDArray:
         """No motion, unless a shift of up to a third of the picture fits much better."""
         rows, columns = (np.arange(-(size // 6), size // 6 + 1) * 2 for size in image.shape)
         shifts = [np.array([[1.0, 0, x], [0, 1, y], [0, 0, 1]]) for y in rows for x in columns]
         misfits = np.array([self.misfit(image, shift) for shift in shifts])
-        good = np.flatnonzero(misfits <= 1.3 * misfits.min())
-        return min((shifts[index] for index in good), key=lambda shift: np.hypot(*shift[:2, 2]))
+        # Along a stud, some far shift always fits a little better by chance.
+        slack = 0.1 * np.nanstd(self.image)
+        good = (shifts[index] for index in np.flatnonzero(misfits <= misfits.min() + 2 * slack))
+        nearest = min(good, key=lambda shift: np.hypot(*shift[:2, 2]))
+        still, moved = (self.refine(image, each) for each in (np.eye(3), nearest))
+        return moved if self.misfit(image, moved) + slack < self.misfit(image, still) else still
 
     def refine(self, image: Image, matrix: NDArray) -> NDArray:
         from scipy.linalg import expm
 
+        start = matrix
         for _ in range(_ITERATIONS):
             residuals = self.residuals(image, matrix)
             known = np.isfinite(residuals)
@@ -207,4 +219,4 @@ class _Level:
             matrix = matrix @ expm(-np.tensordot(step, self.generators, 1))
             if np.linalg.norm(step) < 1e-3:
                 break
-        return matrix
+        return matrix if self.misfit(image, matrix) <= 1.2 * self.misfit(image, start) else start

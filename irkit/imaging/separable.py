@@ -24,6 +24,11 @@ class Taps:
     weights: NDArray[np.floating]
     size: int
 
+    @property
+    def dense(self) -> bool:
+        """Whether every output sample weighs every pixel, so that the taps are a plain matrix."""
+        return self.weights.shape[1] == self.size and not self.first.any()
+
     @cached_property
     def grouped(self) -> Image:
         """The weights, filled up with zeros to whole groups."""
@@ -60,6 +65,12 @@ def mirrored(index: NDArray[np.intp], size: int) -> NDArray[np.intp]:
 
 def resample(image: Image, rows: Taps, columns: Taps) -> Image:
     """Apply the taps of both axes to a picture without NaN."""
+    if rows.dense and columns.dense:
+        level = image.mean()  # taken out, so that long sums in single precision stay exact
+        return (
+            rows.grouped[:, : rows.size] @ (image - level) @ columns.grouped.T[: columns.size]
+            + level
+        )
     if columns.repeating:
         wide = _along_rows(image, *columns.repeating)
     else:

@@ -2,6 +2,7 @@
 
 from irkit.report.blocks import Section, Table, expanded
 from irkit.report.boundaries import boundaries_section
+from irkit.report.passive import methods_section
 from irkit.study import Results
 
 METHOD = (
@@ -19,7 +20,7 @@ def sections(results: Results) -> list[Section]:
     """Return the sections that follow the picture of the wall."""
     table = findings_table(results)
     found = Section("Bridges found", [table if table.rows else NOTHING_FOUND])
-    return [found, boundaries_section(results, most=_DRAWN)]
+    return [found, boundaries_section(results, most=_DRAWN), methods_section(results)]
 
 
 def findings_table(results: Results) -> Table:

@@ -1,7 +1,9 @@
 """The survey: maps and detection alone. Also the zones that detection proposes for any study."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
+from math import dist
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from irkit.study.results import Map, Results
 from irkit.study.scene import Scene
 from irkit.study.schema import Study
 from irkit.study.tables.shapes import ZoneTable
+from irkit.study.transmittance import add_infrared
 
 # A sequence is heated if the wall changes by so many kelvins over so many frames of each view.
 _HEATED_RISE, _HEATED_FRAMES, _COMPONENTS = 1.0, 6, 3
@@ -28,6 +31,7 @@ def run(study: Study) -> Results:
     results, scene = mark_bridges(Scene(study))
     add_boundaries(results, scene, results.maps["temperature"])
     add_moisture(results, scene)
+    add_infrared(results, scene)
     _add_components(results, scene)
     return results
 
@@ -43,7 +47,7 @@ def mark_bridges(scene: Scene) -> tuple[Results, Scene]:
     for zone in scene.bridges:
         held = [found for found in detection.bridges if _holds(zone.region, zone.kind, found)]
         if held:
-            finding = min(held, key=lambda f: np.linalg.norm(f.zone.centre - zone.region.centre))
+            finding = min(held, key=lambda f: dist(f.zone.centre, zone.region.centre))
             contrast = propagate(np.multiply, finding.contrast, gain, unit="K")
             results.zones[zone.name].estimates["contrast"] = contrast
             results.zones[zone.name].details["finding"] = finding
@@ -60,7 +64,7 @@ def detect(scene: Scene) -> Detection:
         views = [shot.rectifier.view for shot in layout.shots]
         camera_pixel = Grid.covering(views, scene.thermograms.image_shape).step
     try:
-        return detect_bridges(
+        detection = detect_bridges(
             scene.temperature,
             scene.grid,
             cold=_bridges_are_cold(scene),
@@ -71,6 +75,18 @@ def detect(scene: Scene) -> Detection:
         )
     except DataError as error:
         raise scene.study.error("[thermograms]", error) from None
+    # However blurred it is, a spot that gave a view its pose is a marker.
+    posed = [point for view in scene.study.views for point in view.points_m or ()]
+    markers = [
+        found
+        for found in detection.bridges
+        if found.kind == "point" and any(dist(found.centre, at) < found.width / 2 for at in posed)
+    ]
+    return replace(
+        detection,
+        bridges=tuple(found for found in detection.bridges if found not in markers),
+        markers=(*detection.markers, *(found.zone for found in markers)),
+    )
 
 
 def propose_zones(scene: Scene, detection: Detection | None = None) -> list[ZoneTable]:

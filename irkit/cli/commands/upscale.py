@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from irkit.cli.cluster import Scheduler, connected
-from irkit.cli.commands.convert import Format, _Writer
 from irkit.cli.console import progress_bars
+from irkit.cli.frames_out import Format, Writer
 from irkit.cli.read_options import Unit
 from irkit.core import DataError, FileError
 
@@ -57,4 +57,4 @@ def upscale(
             result = imaging.super_resolve(frames, scale=scale)
         else:
             result = imaging.kantorovich(frames, scale, kernel, order, w)
-        _Writer(form, None, False, guard, set()).write(result, output)
+        Writer(form, guard).write(result, output)
