@@ -8,20 +8,34 @@ from irkit.report.folder import zones_table
 from irkit.report.maps import plot_map
 from irkit.report.outdoor import plot_wind_adjustment, plot_wind_law
 from irkit.report.page import report_html
+from irkit.report.passive import (
+    plot_convergence,
+    plot_flux_fit,
+    plot_log,
+    plot_wall_methods,
+    plot_wall_posterior,
+)
+from irkit.report.picture import plot_thermogram
 
 __all__ = [
     "plot_along",
     "plot_boundary",
     "plot_budget",
     "plot_camera_offset",
+    "plot_convergence",
+    "plot_flux_fit",
     "plot_flux_line",
     "plot_h",
     "plot_histogram",
+    "plot_log",
     "plot_map",
     "plot_operative_temperature",
     "plot_plateau",
     "plot_profile",
     "plot_surroundings",
+    "plot_thermogram",
+    "plot_wall_methods",
+    "plot_wall_posterior",
     "plot_wind_adjustment",
     "plot_wind_law",
     "report_html",
