@@ -19,6 +19,7 @@ from irkit.simulate import (
     samples,
     steady_campaign,
 )
+from irkit.simulate.demo import MAKERS
 from irkit.simulate.face import conduct
 from irkit.study import load_study
 
@@ -133,6 +134,17 @@ def test_demo_prints_the_truth_and_keeps_earlier_results(cli, tmp_path):
     assert [float(row[2]), float(row[4])] == pytest.approx([truth, truth], rel=0.03)
     assert (tmp_path / "results" / "report.html").read_text() == "mine"
     assert str(tmp_path / "results-2" / "report.html") in outcome.out
+
+
+def test_default_demo_finds_its_truth(tmp_path):
+    campaign = active_campaign()
+    campaign.tables["active"] |= {"map_bins": 0, "durations": False, "flux_map_interval_s": 0}
+    found = campaign.compare(irkit.run(campaign.save(tmp_path)).estimates())
+    assert found.value.tolist() == pytest.approx(found.truth.tolist(), rel=0.05)
+
+
+def test_demo_offers_every_kind(cli):
+    assert "|".join(MAKERS) in cli("demo", "--help").out
 
 
 def with_stud(name, x_m):
