@@ -52,7 +52,10 @@ class Scene:
 
     def __init__(self, study: Study) -> None:
         self.study, self.sensors = study, Sensors(study)
-        self.thermograms = frames = open_thermograms(study)
+        utc_offset_s = (
+            None if self.sensors.log is None else self.sensors.log.attrs.get("utc_offset_s")
+        )
+        self.thermograms = frames = open_thermograms(study, utc_offset_s)
         self.layout = layout = Layout(study, len(frames.frames), frames.image_shape)
         self.grid = layout.grid
         self.zones = [layout.zone(table) for table in study.zones]

@@ -108,7 +108,7 @@ class Thermograms:
         return parts[0].compute(callbacks=dask_progress(task))
 
 
-def open_thermograms(study: Study) -> Thermograms:
+def open_thermograms(study: Study, log_utc_offset_s: int | None = None) -> Thermograms:
     """Open a study's frames, uncorrected if the study has its own say on the correction."""
     table = study.thermograms
     if table is None:
@@ -119,7 +119,9 @@ def open_thermograms(study: Study) -> Thermograms:
     options |= beside | {"band_um": study.camera.band_um, "time_shift_s": table.clock_offset_s}
     if "times" in beside:
         dayfirst = study.log.dayfirst if study.log and table.dayfirst is None else table.dayfirst
-        options["times"] = read_times(beside["times"], dayfirst=dayfirst)
+        options["times"] = read_times(
+            beside["times"], dayfirst=dayfirst, utc_offset_s=log_utc_offset_s
+        )
     stack = read(sources, **options)
     settings = dict(stack.attrs)
     if "emissivity" in settings and _corrects(study):
@@ -129,6 +131,12 @@ def open_thermograms(study: Study) -> Thermograms:
         times = pd.Index(np.atleast_1d(stack["time"]), name="time")
     else:
         times = pd.RangeIndex(len(frames), name="frame")
+    caveats = [Caveat(**each) for each in settings.get("warnings", ())]
+    on_own_clock = (
+        times.dtype.kind == "M" and not {"times", "clock_offset_s"} & table.model_fields_set
+    )
+    if on_own_clock and log_utc_offset_s is not None:
+        caveats += _zones_differ(settings, log_utc_offset_s)
     return Thermograms(
         frames=frames,
         times=times,
@@ -136,8 +144,23 @@ def open_thermograms(study: Study) -> Thermograms:
         curve=_curve(study, settings),
         settings=settings,
         files=(*map(Path, settings["files"]), *beside.values()),
-        warnings=tuple(Caveat(**each) for each in settings.get("warnings", ())),
+        warnings=tuple(caveats),
     )
+
+
+def _zones_differ(settings: dict[str, Any], log_utc_offset_s: int) -> list[Caveat]:
+    """A camera's zone is often left at the factory's, so it is no ground for moving its times."""
+    minutes = settings.get("utc_offset_minutes")
+    # A log that states a zone other than UTC keeps local time, as a camera does.
+    agree = log_utc_offset_s != 0 if minutes is None else log_utc_offset_s == 60 * minutes
+    if agree:
+        return []
+    camera = "local time" if minutes is None else f"UTC{minutes / 60:+g}"
+    message = (
+        f"The log keeps UTC{log_utc_offset_s / 3600:+g} and the camera {camera}, but their times "
+        "were compared as written. Set clock_offset_s in [thermograms], to 0 if they agree."
+    )
+    return [Caveat("clock_zones_differ", message)]
 
 
 def _corrects(study: Study) -> bool:

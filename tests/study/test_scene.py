@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from irkit.study import Scene, load_study
+from tests.io.cameras import builders
 from tests.study.planted import SURFACE, X, apparent, write_study
 
 
@@ -28,3 +29,22 @@ def test_every_frame_is_corrected_with_its_own_surroundings(tmp_path, patch):
     assert np.isnan(stack[-1]).all()
     np.testing.assert_allclose(scene.series["temp_sound"][:-1], truth[:, 40, 85], atol=2e-4)
     np.testing.assert_allclose(scene.temperature[:, 20:], truth.mean(axis=0)[:, 20:], atol=0.005)
+
+
+def test_frame_times_in_another_zone_meet_the_logs(tmp_path):
+    rows = "".join(f"2026-01-05T{hour}:00:00+01:00,{hour}\n" for hour in range(18, 23))
+    (tmp_path / "log.csv").write_text("time,T\n" + rows)
+    (tmp_path / "times.csv").write_text("time\n2026-01-05T19:00:00Z\n")
+    thermograms = {"files": "frames", "unit": "degC", "times": "times.csv"}
+    path = write_study(tmp_path, thermograms=thermograms, log={"file": "log.csv", "air_in": "T"})
+    assert Scene(load_study(path)).condition("air_in").value == 20
+
+
+@pytest.mark.parametrize(("given", "warned"), [({}, True), ({"clock_offset_s": 0}, False)])
+def test_a_log_in_utc_beside_a_cameras_clock_is_warned_of(tmp_path, given, warned):
+    (tmp_path / "log.csv").write_text("time,T\n2026-01-15T11:00Z,20\n2026-01-15T13:00Z,20\n")
+    (tmp_path / "wall.irb").write_bytes(builders.irb(SURFACE))
+    thermograms = {"files": "wall.irb", **given}
+    path = write_study(tmp_path, thermograms=thermograms, log={"file": "log.csv", "air_in": "T"})
+    codes = [each.code for each in Scene(load_study(path)).warnings]
+    assert ("clock_zones_differ" in codes) == warned

@@ -117,11 +117,13 @@ def read_times(
     *,
     time: str | Sequence[str] | None = None,
     dayfirst: bool | None = None,
+    utc_offset_s: int | None = None,
 ) -> pd.DatetimeIndex | pd.TimedeltaIndex:
     """Read a file that lists the time of each frame, in the frames' order.
 
     It is any table that `read_log` reads, or just its column of times. Numbers with no unit are
-    elapsed seconds. `time` and `dayfirst` are as in `read_log`.
+    elapsed seconds. `time` and `dayfirst` are as in `read_log`. Times that state their zone are
+    moved to the clock that is `utc_offset_s` ahead of UTC, if that is given.
 
     Raises
     ------
@@ -135,7 +137,9 @@ def read_times(
         if caveat.code == "rows_skipped":
             raise FileError(f"{path}: {caveat.message} Give one time for each frame.")
     _issue(path, [each for each in log.warnings if each.code in _ABOUT_TIMES])
-    return log.frame.index
+    if utc_offset_s is None or log.utc_offset_s is None:
+        return log.frame.index
+    return log.frame.index + pd.Timedelta(seconds=utc_offset_s - log.utc_offset_s)
 
 
 def _read(path: Path, options: Options) -> Log:
