@@ -26,6 +26,7 @@ from tests.io.cameras import builders
 
 SHAPE = (480, 640)
 SEQUENCE_FRAMES = 100
+PIECE_FRAMES = 20
 ROUNDS = 9
 # The peers split the air into two paths, and so differ by up to 0.3 K. With no air they must agree.
 NO_AIR = {"distance_m": 0.0, "window_transmission": 1.0}
@@ -52,23 +53,39 @@ def best_ms(*functions: Callable[[], object]) -> list[float]:
     return list(1e3 * times.min(axis=0))
 
 
-def with_irkit(path: Path) -> NDArray:
+def irkit_whole(path: Path) -> NDArray:
     return irkit.read(path).values
 
 
-def with_flyr(path: Path) -> NDArray:
+def irkit_streamed(path: Path) -> NDArray:
+    stack = irkit.read(path)
+    for start in range(0, len(stack), PIECE_FRAMES):
+        piece = stack[start : start + PIECE_FRAMES].values
+    return piece[-1]
+
+
+def flyr_whole(path: Path) -> NDArray:
     import flyr
 
     return flyr.unpack(str(path)).celsius
 
 
-def with_flirpy(path: Path) -> NDArray:
-    """Return only the last frame: keeping them all, as irkit is made to, would slow flirpy."""
+def flirpy_streamed(path: Path) -> NDArray:
     from flirpy.io.seq import Seq
 
     for frame in Seq(str(path)):
         celsius = frame.get_radiometric_image()
     return celsius
+
+
+def flirpy_whole(path: Path) -> NDArray:
+    from flirpy.io.seq import Seq
+
+    frames = Seq(str(path))
+    stack = np.empty((len(frames), *frames[0].get_image().shape), np.float32)
+    for index, frame in enumerate(frames):
+        stack[index] = frame.get_radiometric_image()
+    return stack
 
 
 def simulate(folder: Path) -> dict[str, Path]:
@@ -81,18 +98,18 @@ def simulate(folder: Path) -> dict[str, Path]:
     return {name: folder / name for name in ("bare", "png", "seq")}
 
 
-def compare(work: str, path: Path, peer: Callable, target: int) -> None:
+def compare(work: str, path: Path, reader: Callable, peer: Callable, target: int) -> None:
     array = irkit.read(path)
     ours, frames = array.values, array.sizes.get("time", 1)
-    difference = np.abs(ours.reshape(-1, *ours.shape[-2:])[-1] - peer(path)).max()
+    difference = np.abs(reader(path) - peer(path)).max()
     if not difference <= (AGREEMENT_THROUGH_AIR_K if array.distance_m else AGREEMENT_K):
         raise SystemExit(f"{work}: irkit and its peer differ by {difference:.3f} K.")
     spare = np.empty_like(ours)
-    times = best_ms(lambda: with_irkit(path), lambda: peer(path), lambda: np.copyto(spare, ours))
+    times = best_ms(lambda: reader(path), lambda: peer(path), lambda: np.copyto(spare, ours))
     own, theirs, copy = (each / frames for each in times)
     verdict = "met" if theirs / own >= target else "MISSED"
     print(
-        f"| {work} | {own:.2f} | {peer.__name__.removeprefix('with_')} {theirs:.1f} "
+        f"| {work} | {own:.2f} | {peer.__name__.partition('_')[0]} {theirs:.1f} "
         f"| {theirs / own:.1f}× | {target}×, {verdict} | {copy:.2f} | {difference:.4f} |"
     )
 
@@ -127,9 +144,10 @@ def main(arguments: Sequence[str] = ()) -> None:
         print("| ms for a frame | irkit | peer | ratio | target | copy | difference, K |")
         print("|" + " --- |" * 7)
         try:
-            compare("FLIR JPEG, bare counts → °C", files["bare"], with_flyr, 20)
-            compare("FLIR JPEG, PNG counts → °C", files["png"], with_flyr, 10)
-            compare("SEQ → °C", files["seq"], with_flirpy, 4)
+            compare("FLIR JPEG, bare counts → °C", files["bare"], irkit_whole, flyr_whole, 20)
+            compare("FLIR JPEG, PNG counts → °C", files["png"], irkit_whole, flyr_whole, 10)
+            compare("SEQ → °C, streamed", files["seq"], irkit_streamed, flirpy_streamed, 4)
+            compare("SEQ → °C, all frames kept", files["seq"], irkit_whole, flirpy_whole, 4)
         except ModuleNotFoundError as error:
             raise SystemExit(f"{error}.\n\n{__doc__}") from error
         if sys.platform == "linux":

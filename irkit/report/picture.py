@@ -1,6 +1,5 @@
 """A thermogram as a picture with a colour bar."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -8,14 +7,13 @@ import xarray as xr
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from irkit.core import DataError
 from irkit.io.export import each_frame
 from irkit.report.axes import GREY, axes_or_new, literal, with_unit
+from irkit.report.maps import colour_limits
 
-# So that a few dead pixels or a lamp do not take the whole scale.
-_QUANTILES = (0.002, 0.998)
 _DOTS_PER_INCH = 150
 _LONGER_SIDE_INCHES = 6.0
 _SMALLEST_INCHES = (4.0, 2.0)
@@ -42,7 +40,7 @@ def plot_thermogram(
     if frame.ndim != 2:
         raise DataError(f"Choose one frame, such as stack[0], not an array of shape {frame.shape}.")
     values = frame.values
-    low, high = limits or _limits([values])
+    low, high = limits or colour_limits(values)
     ax = axes_or_new(ax)
     image = ax.imshow(values, "inferno", vmin=low, vmax=high)
     bar = ax.inset_axes((1.025, 0, 0.035, 1))
@@ -56,7 +54,7 @@ def plot_thermogram(
 
 def write_pictures(paths: list[Path], array: xr.DataArray, limits: Limits | None = None) -> None:
     """Write a PNG for each frame, all on one colour scale."""
-    limits = limits or _limits(frame.values for frame in each_frame(array, "Finding the scale"))
+    limits = limits or _shared_limits(array)
     rows, columns = array.shape[-2:]
     width, height = (_LONGER_SIDE_INCHES * side / max(rows, columns) for side in (columns, rows))
     inner = np.maximum((width, height), _SMALLEST_INCHES)
@@ -71,9 +69,9 @@ def write_pictures(paths: list[Path], array: xr.DataArray, limits: Limits | None
             figure.savefig(path, format="png", dpi=_DOTS_PER_INCH)
 
 
-def _limits(frames: Iterable[NDArray]) -> Limits:
-    known = (values[np.isfinite(values)] for values in frames)
-    ends = np.array([np.quantile(values, _QUANTILES) for values in known if values.size])
+def _shared_limits(array: xr.DataArray) -> Limits:
+    frames = (frame.values for frame in each_frame(array, "Finding the scale"))
+    ends = np.array([colour_limits(values) for values in frames if np.isfinite(values).any()])
     return (ends.min(), ends.max()) if ends.size else (0.0, 1.0)
 
 

@@ -2,37 +2,18 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from irkit.cli.cluster import Scheduler, connected
-from irkit.cli.console import print_warnings, progress_bars
+from irkit.cli.console import progress_bars
+from irkit.cli.frames_out import Format, Writer
 from irkit.cli.log_options import DayFirst
 from irkit.cli.read_options import Blackbody, Counts, Scale, Unit
-from irkit.core import Caveat, DataError, IrkitError, report_progress
-
-if TYPE_CHECKING:
-    from irkit.io.export import Guard
-
-
-class Format(StrEnum):
-    tif = "tif"
-    tiff = "tiff"
-    csv = "csv"
-    zarr = "zarr"
-    png = "png"
-
-
-_BARE_CSV = Caveat(
-    "correction_not_stored",
-    "These are surface temperatures, and a CSV cannot say so. To use one in a study, set "
-    'quantity = "surface" there, or it is corrected twice. TIFF and Zarr keep the settings.',
-)
+from irkit.core import DataError, IrkitError, report_progress
 
 
 def _setting(text: str) -> Any:
@@ -102,7 +83,7 @@ def convert(
     named = _named_format(output, to)
     sources = list(dict.fromkeys(find_files(files)))
     guard = Guard([*sources, *filter(None, (blackbody, times))])
-    writer = _Writer(named or to or Format.tif, limits, photo, guard, set())
+    writer = Writer(named or to or Format.tif, guard, limits, photo)
     with connected(scheduler), progress_bars():
         if named is None:
             _convert_each(sources, output, partial(read, **options), writer)
@@ -113,43 +94,8 @@ def convert(
         writer.write(read(files, **options), output)
 
 
-@dataclass(frozen=True)
-class _Writer:
-    format: Format
-    limits: tuple[float, float] | None
-    photos: bool
-    guard: "Guard"
-    said: set[Caveat]
-
-    def write(self, array: Any, target: Path) -> None:
-        from irkit.io import export, write_tiff, write_zarr
-
-        each_apart = self.format in (Format.csv, Format.png)
-        paths = export.frame_paths(target, array) if each_apart else [target]
-        photos = export.embedded_photos(array, target) if self.photos else {}
-        self.guard.check([*paths, *photos])
-        caveats = [Caveat(**each) for each in array.attrs["warnings"]]
-        if self.format is Format.png:
-            from irkit.report.picture import write_pictures
-
-            export.write_together(paths, partial(write_pictures, array=array, limits=self.limits))
-        elif self.format is Format.csv:
-            export.write_together(paths, partial(export.write_matrices, array=array))
-            caveats += [_BARE_CSV] * (array.attrs["quantity"] == "surface")
-        else:
-            (write_zarr if self.format is Format.zarr else write_tiff)(target, array)
-        if photos:
-            export.write_together(list(photos), partial(export.write_photos, loads=photos.values()))
-        elif self.photos:
-            caveats.append(Caveat("no_photo", f"{array.attrs['files'][0]} holds no photo."))
-        self.guard.keep([*paths, *photos])
-        print_warnings(caveat for caveat in caveats if caveat not in self.said)
-        self.said.update(caveats)
-        print(f"Wrote {paths[0]}" + f" to {paths[-1].name}" * (len(paths) > 1))
-
-
 def _convert_each(
-    sources: list[Path], folder: Path, read: Callable[[Path], Any], writer: _Writer
+    sources: list[Path], folder: Path, read: Callable[[Path], Any], writer: Writer
 ) -> None:
     """Convert what can be, and fail at the end if any thermogram could not."""
     from irkit.io import NotThermogramError
