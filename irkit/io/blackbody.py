@@ -1,6 +1,7 @@
 """A calibration from the user's table of blackbody temperatures and the counts that they gave."""
 
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from irkit.io.recording import reading
 from irkit.radiometry import BandCurve, TableCurve
 
 _SPAN = (-100.0, 1500.0)
+_LATER_COLUMN = re.compile(r"hous|gehäuse|count|level|\bDL\b", re.IGNORECASE)
 
 
 def blackbody_points(table: Any) -> NDArray:
@@ -65,12 +67,17 @@ def _rows(path: Path) -> Any:
     sheet = open_sheet(path)
     rows: list[list[str]] = []
     for line, text in enumerate(sheet.lines):
-        kinds = set(sheet.kinds(line)) - {Kind.EMPTY}
-        if kinds == {Kind.NUMBER}:
-            rows.append([cell for cell in sheet.cells(line) if cell])
-        elif Kind.NUMBER in kinds and rows:
+        cells = [cell for cell in sheet.cells(line) if cell]
+        kinds = [kind for kind in sheet.kinds(line) if kind is not Kind.EMPTY]
+        numbers = kinds.count(Kind.NUMBER)
+        is_title = not rows and numbers < 2 and Kind.TEXT in kinds[:1]
+        if cells and numbers == len(cells):
+            rows.append(cells)
+        elif numbers and not is_title:
             raise sheet.error("has cells that are not numbers. Mend or remove them.", line)
-        elif not rows and temperature_units(text) - {"degC"}:
+        elif is_title and len(cells) > 1 and not numbers and _LATER_COLUMN.search(cells[0]):
+            raise sheet.error("its columns must be blackbody °C, counts, housing °C.", line)
+        elif is_title and temperature_units(text) - {"degC"}:
             raise sheet.error("names another unit than °C. Give the table in °C.", line)
     decimal = decimal_mark(cell for row in rows for cell in row)
     return [parse_numbers(row, decimal).values for row in rows if len(row) > 1]

@@ -130,7 +130,12 @@ def test_a_blackbody_table_is_interpolated_in_radiance_and_housing(saved, row):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("T [°F],DL\n50,900\n90,1500\n", "line 1.*unit"), ("0,900\n2o,1200\n40,1500\n", "line 2")],
+    [
+        ("T [°F],DL\n50,900\n90,1500\n", "line 1.*unit"),
+        ("0,900\n2o,1200\n40,1500\n", "line 2"),
+        ("0,n/a\n20,1200\n40,1500\n", "line 1"),
+        ("DL,T\n900,0\n1200,20\n", "columns must be"),
+    ],
 )
 def test_a_doubtful_blackbody_table(saved, text, message):
     with pytest.raises(FileError, match=message):
