@@ -100,4 +100,4 @@ def _message(error: BaseException | None) -> str:
     if error is None or isinstance(error, IrkitError):
         return str(error or "")
     logging.getLogger(__package__).error("Unexpected error", exc_info=error)
-    return f"irkit met an error that it did not expect ({error!r}). Your study is unharmed."
+    return f"Something unexpected went wrong ({error!r}). Your study is unharmed."

@@ -3,9 +3,11 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from numpy.typing import NDArray
 
 from irkit.geometry import Grid
+from irkit.report.maps import colour_map
 from irkit.study.thermograms import Thermograms
 
 DROPPED = "irkit_dropped"
@@ -14,6 +16,14 @@ DROPPED = "irkit_dropped"
 KIND_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#b9a3ff", "mirror": "#e6e9ee"}
 # How far up the colour map the plain wall may lie, for white names to be read on it.
 _BRIGHTEST_WALL = 0.6
+
+
+def colours_for(name: str) -> Any:
+    """Return the colour map that the report gives a map. napari lacks the reversed ones."""
+    colours = colour_map(name)
+    if not colours.endswith("_r"):
+        return colours
+    return {"name": colours, "colors": colormaps[colours](np.linspace(0, 1, 256))}
 
 
 def contrast_limits(values: NDArray) -> tuple[float, float]:

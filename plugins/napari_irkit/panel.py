@@ -79,6 +79,8 @@ class Panel(QWidget):
 
         self.watch = WindowWatch(self, self._may_quit)
         self.watch.dropped.connect(self._open_dropped)
+        self.watch.declined.connect(self._explain_declined)
+        viewer.layers.events.removing.connect(self.watch.claim_context)
         self.tabs.currentChanged.connect(self._change_step)
         session.changed.connect(self.refresh)
         self.stage.switched.connect(self.refresh)
@@ -151,7 +153,7 @@ class Panel(QWidget):
         self.next.setVisible(bool(following))
         self.show_plots()
 
-    def show_plots(self) -> None:
+    def show_plots(self, *, moving: bool = False) -> None:
         """Show the present step's plots under the canvas, or give the canvas their room."""
         plots = self.step.plots()
         wanted = bool(plots or (self.step.instead_of_plots and not self.session.is_empty))
@@ -168,7 +170,7 @@ class Panel(QWidget):
             self._plots_dock.setVisible(wanted)
             QTimer.singleShot(50, self.stage.fit)
         if wanted:
-            self.plots.present(plots, self.step.instead_of_plots)
+            self.plots.present(plots, self.step.instead_of_plots, moving=moving)
 
     def event(self, event: QEvent) -> bool:
         """Watch the window once docked in it, and tidy up when the dock is closed."""
@@ -183,6 +185,12 @@ class Panel(QWidget):
         layers = [layer for layer in self.viewer.layers if layer.metadata.pop(DROPPED, False)]
         if self.open(paths):
             self.stage.adopt(layers)
+
+    def _explain_declined(self, path: str) -> None:
+        self.session.say(
+            f"{Path(path).name} is not a thermogram with temperatures in it, so it is left to "
+            "napari. A logger file is chosen under Sensors."
+        )
 
     def _may_quit(self, event: QEvent) -> bool:
         # A script that closes the viewer has emptied it first, and cannot answer.

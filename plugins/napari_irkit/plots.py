@@ -32,6 +32,7 @@ class Plots(FigureCanvasQTAgg):
         self._viewer = viewer
         self._plots: Sequence[Plot] = ()
         self._instead = ""
+        self._moving = False
         self._rested_at = 0.0
         self._redraw = QTimer(self, singleShot=True)
         self._redraw.timeout.connect(self._draw_plots)
@@ -41,8 +42,12 @@ class Plots(FigureCanvasQTAgg):
         """Leave most of a small screen to the wall."""
         return QSize(600, 200)
 
-    def present(self, plots: Sequence[Plot], instead: str = "") -> None:
-        """Show `plots` side by side; with none, the sentence `instead`."""
+    def present(self, plots: Sequence[Plot], instead: str = "", *, moving: bool = False) -> None:
+        """Show `plots` side by side; with none, the sentence `instead`.
+
+        If they are the last ones `moving`, their axes and margins are kept, which is much quicker.
+        """
+        self._moving = moving and (self._moving or not self._redraw.isActive())
         self._plots, self._instead = plots, instead
         if not self._redraw.isActive():
             self._redraw.start(max(round(1000 * (self._rested_at - perf_counter())), 1))
@@ -53,10 +58,17 @@ class Plots(FigureCanvasQTAgg):
     def _draw_plots(self) -> None:
         began, theme, figure = perf_counter(), get_theme(self._viewer.theme), self.figure
         ink = theme.text.as_hex()
-        figure.clear()
+        count = len(self._plots)
+        if not (kept := self._moving and len(figure.axes) == count):
+            figure.clear()
+            for number in range(count):
+                figure.add_subplot(1, count, number + 1)
+        figure.set_layout_engine("none" if kept else "constrained")
         figure.set_facecolor(theme.background.as_hex())
-        for number, (title, draw) in enumerate(self._plots, 1):
-            ax = figure.add_subplot(1, len(self._plots), number)
+        for ax, (title, draw) in zip(figure.axes, self._plots, strict=True):
+            for artist in (*ax.lines, *ax.patches):
+                artist.remove()
+            ax.relim()
             ax.set_prop_cycle(color=_CYCLE)
             draw(ax)
             ax.set_title(literal(title), loc="left")

@@ -8,13 +8,17 @@ from napari_irkit.reader import LayerData, read
 
 def demo_study(kind: str) -> Path:
     """Return the study of a demo campaign in the user's cache, making it if need be."""
-    from qtpy.QtCore import QStandardPaths
-
     from irkit.simulate import make_demo
 
-    cache = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericCacheLocation)
-    study = Path(cache, "irkit", __version__, f"{kind}-demo", "study.toml")
+    study = _cache() / "irkit" / __version__ / f"{kind}-demo" / "study.toml"
     return study if study.is_file() else make_demo(study.parent, kind)
+
+
+def _cache() -> Path:
+    from qtpy.QtCore import QStandardPaths
+
+    place = QStandardPaths.StandardLocation.GenericCacheLocation
+    return Path(QStandardPaths.writableLocation(place))
 
 
 def _sample(kind: str) -> list[LayerData]:

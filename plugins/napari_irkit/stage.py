@@ -11,9 +11,8 @@ from napari.layers import Image, Layer
 from qtpy.QtCore import QObject, QTimer, Signal
 
 from irkit.core.units import pretty_unit
-from irkit.report.maps import colour_map
 from irkit.study import Map
-from napari_irkit.looks import contrast_limits, frames_layer, placing
+from napari_irkit.looks import colours_for, contrast_limits, frames_layer, placing
 from napari_irkit.session import Session
 from napari_irkit.shapes import ShapeEditor
 
@@ -97,8 +96,7 @@ class Stage(QObject):
         """Take over the reader's layer. Those of files dropped together give way to one stack."""
         if len(dropped) == 1:
             self._dropped = dropped.pop()
-        for single in dropped:
-            self.viewer.layers.remove(single)
+        self._remove(dropped)
 
     def clear(self) -> None:
         """Take this study's layers away."""
@@ -160,7 +158,7 @@ class Stage(QObject):
         layer = Image(
             shown.values,
             name=f"{shown.title} [{unit}]" if unit else shown.title,
-            colormap=colour_map(name),
+            colormap=colours_for(name),
             contrast_limits=contrast_limits(shown.values),
             axis_labels=("y", "x"),
             metadata={"unit": unit, "map": shown},
@@ -182,9 +180,7 @@ class Stage(QObject):
         if wanted == before and (needed is None or needed in layers):
             return
         self._on_show, active = wanted, layers.selection.active
-        for layer in before:
-            if layer not in wanted and layer in layers:
-                layers.remove(layer)
+        self._remove([layer for layer in before if layer not in wanted and layer in layers])
         for number, layer in enumerate(wanted):
             if layer not in layers:
                 above = [layers.index(each) for each in wanted[number:] if each in layers]
@@ -199,6 +195,12 @@ class Stage(QObject):
             layers.units is not None and str(layers.units[-1]) == "meter" if layers else False
         )
         self.viewer.canvas.overlays.scale_bar.visible = in_metres
+
+    def _remove(self, unwanted: list[Layer]) -> None:
+        if unwanted:
+            with self.viewer.layers.batched_update():  # one slow collection of garbage, for all
+                for layer in unwanted:
+                    self.viewer.layers.remove(layer)
 
     def fit(self) -> None:
         """Fit the picture to the canvas, with room for the caption and the colour bar."""

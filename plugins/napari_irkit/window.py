@@ -1,14 +1,17 @@
 """What the panel needs to hear of napari's window: drops on it, and its closing."""
 
 from collections.abc import Callable
+from traceback import walk_stack
 from typing import Any
 
+from napari.components import ViewerModel
 from qtpy.QtCore import QEvent, QObject, Qt, QTimer, Signal
-from qtpy.QtWidgets import QWidget
+from qtpy.QtOpenGLWidgets import QOpenGLWidget
+from qtpy.QtWidgets import QMainWindow, QWidget
 
 from napari_irkit.inputs import is_ours
 
-_DROP_PAUSE_MS = 100
+_DROP_PAUSE_MS = 20
 
 
 class WindowWatch(QObject):
@@ -18,6 +21,7 @@ class WindowWatch(QObject):
     """
 
     dropped = Signal(list)
+    declined = Signal(str)
 
     def __init__(self, panel: QWidget, may_close: Callable[[QEvent], bool]) -> None:
         super().__init__(panel)
@@ -34,12 +38,20 @@ class WindowWatch(QObject):
             if part is window or part.acceptDrops():
                 part.installEventFilter(self)
 
+    def claim_context(self) -> None:
+        """Make the canvas's OpenGL context the current one; call it before a layer is removed.
+
+        napari frees a layer's buffers in whichever context is current. After a repaint that is
+        the window's own, and the next drawing of the canvas can then crash.
+        """
+        if isinstance(self._window, QMainWindow) and (middle := self._window.centralWidget()):
+            for canvas in middle.findChildren(QOpenGLWidget):
+                canvas.makeCurrent()
+
     def gather(self, paths: list[str]) -> None:
         """Note `paths`, and wait for others of the same drop, which napari reads one by one."""
         self._paths += paths
-        self._pause.stop()
-        # napari handles events between two files, so the pause must only begin then.
-        QTimer.singleShot(0, self._pause.start)
+        self._pause.start()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Tell whether the event has been dealt with."""
@@ -52,14 +64,21 @@ class WindowWatch(QObject):
 
     def _take(self, drop: Any) -> bool:
         paths = [url.toLocalFile() for url in drop.mimeData().urls() if url.isLocalFile()]
-        if drop.modifiers() & Qt.KeyboardModifier.AltModifier or not is_ours(paths):
-            return False  # with Alt, napari offers its choice of readers
+        if drop.modifiers() & Qt.KeyboardModifier.AltModifier:
+            return False  # napari offers its choice of readers
+        if not is_ours(paths):
+            if paths and drop.type() == QEvent.Type.Drop:
+                self.declined.emit(paths[0])
+            return False
         drop.acceptProposedAction()
         if drop.type() == QEvent.Type.Drop:
             self.gather(paths)
         return True
 
     def _announce(self) -> None:
+        # napari handles events between two files, and has no signal for the last.
+        if any(frame.f_code is ViewerModel.open.__code__ for frame, _ in walk_stack(None)):
+            self._pause.start()
+            return
         paths, self._paths = list(dict.fromkeys(self._paths)), []
-        if paths:
-            self.dropped.emit(paths)
+        self.dropped.emit(paths)

@@ -1,5 +1,6 @@
 """``irkit view``."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -36,6 +37,7 @@ def view(
     from napari_irkit.panel import panel_of
 
     panel = panel_of(napari.Viewer(title="irkit"))
+    gc.freeze()  # napari collects garbage whenever a layer leaves; this makes that instant
     if named:
         panel.open(named)
     napari.run()

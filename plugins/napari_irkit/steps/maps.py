@@ -25,7 +25,7 @@ _USUAL = {
     "flux": ("Heat flux", "both air temperatures and the wall's U, or a heat flux, under Sensors"),
     "f_Rsi": ("Temperature factor f_Rsi", "indoor pictures, and both air temperatures"),
     "mould_risk": ("Mould risk", "indoor pictures, and the indoor air and humidity under Sensors"),
-    "U": ("U-value", "the active method, or a method for the U map under Sensors > Method"),
+    "U": ("U-value", "the active method, or a formula for “Map U by” under Sensors > Method"),
     "upscaled": ("Surface temperature, upscaled", ""),
     "boundaries": ("Boundaries of the bridges", "a bridge whose zone has a histogram"),
 }
@@ -68,6 +68,8 @@ class MapsStep(Step):
         if results is None or not has_maps:
             return
         titles = {name: title for name, (title, _) in _USUAL.items()}
+        if any(name.startswith("U_") for name in results.maps):
+            del titles["U"]
         titles |= {name: each.title for name, each in results.maps.items()}
         for name in sorted(titles, key=lambda name: not _is_there(name, results)):
             item = QListWidgetItem(titles[name], self.list)

@@ -31,6 +31,7 @@ class KnownPoints(QWidget):
         self._view: int | None = None
         self._rows: dict[int | None, list[Row]] = {}
         self._drawing = False
+        self._shown: tuple[Any, ...] = ()
         colour = KIND_COLOURS["linear"]
         self.layer = Points(name="Known points", ndim=2, face_color=colour, border_color=colour)
         self.layer.events.data.connect(self._on_points)
@@ -93,10 +94,12 @@ class KnownPoints(QWidget):
 
     def _draw(self, rows: list[Row]) -> None:
         marks = np.array([[y, x] for x, y, *_ in rows], float).reshape(-1, 2)
-        self._drawing = True
+        size = _MARK_SHARE * max(self.session.frames.image_shape if self.session.frames else [1])
+        if (shown := (size, marks.tolist())) == self._shown:
+            return
+        self._shown, self._drawing = shown, True
         if not np.array_equal(marks, self.layer.data):
             self.layer.data = marks
-        size = _MARK_SHARE * max(self.session.frames.image_shape if self.session.frames else [1])
         self.layer.size, self.layer.symbol = size, "cross"
         self.layer.text = {
             "string": {"array": [str(n + 1) for n in range(len(rows))], "default": ""},

@@ -8,6 +8,7 @@ from irkit.inverse import ZoneSeries
 from irkit.report import plot_budget, plot_profile
 from irkit.report.active_plots import plot_contrasts, plot_fit, plot_fluxes, plot_residuals
 from irkit.report.blocks import expanded
+from irkit.report.passive import plot_wall_methods
 from irkit.study import Results, Scene
 from irkit.study.active import analyse, zone_series
 from irkit.study.pipeline import complete
@@ -73,6 +74,8 @@ class ResultsStep(Step):
         zone = results.zones[keys[1]] if keys[0] == "zones" else None
         if (fit := results.details.get("fit")) and keys[-1] in _FITTED:
             return [("Fit", partial(plot_fit, fit)), ("Residuals", partial(plot_residuals, fit))]
+        if results.method == "passive":
+            return [("U by each method", partial(plot_wall_methods, results)), *budget]
         if zone and zone.scan:
             return [(f"{where}: profile", partial(plot_profile, zone)), *budget]
         return budget if estimate.u else []

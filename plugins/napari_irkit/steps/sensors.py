@@ -11,6 +11,7 @@ from irkit.core import IrkitError
 from irkit.core.units import pretty_unit
 from irkit.io import column_in_si
 from irkit.report.axes import literal, time_axis
+from irkit.study.columns import guess_roles
 from irkit.study.sensors import ROLES
 from irkit.study.tables.sensors import ConditionsTable
 from napari_irkit import dialogs
@@ -67,8 +68,8 @@ class SensorsStep(Step):
             self.columns[role].setMinimumWidth(150)
             grid.addWidget(self._labels[role], line, 0)
             grid.addWidget(self.columns[role], line, 1)
-            if (key := ROLES[role].constant or role) in ConditionsTable.model_fields:
-                self.constants[role] = Entry(session, ("conditions", key))
+            if _constant(role)[1] in ConditionsTable.model_fields:
+                self.constants[role] = Entry(session, _constant(role))
                 self.constants[role].setMinimumWidth(64)
                 grid.addWidget(self.constants[role], line, 2)
         self.U = Entry(session, ("wall", "U"), empty="from the heat flux")
@@ -80,6 +81,8 @@ class SensorsStep(Step):
         parts = {"Readings": readings, "Method": self.settings, "Surface coefficient h": self.h}
         self.sections = sections(parts)
         self.lay_out(self.sections)
+        self._chosen: str | None = None
+        session.jobs.finished.connect(self._guess_columns)
 
     def column_choices(self) -> dict[str | None, str]:
         """Return a label for each of the log's columns, after one for none."""
@@ -135,6 +138,30 @@ class SensorsStep(Step):
         if path := dialogs.file(self, "Choose the logger file", self.panel.folder):
             with self.session.editing() as document:
                 document.set("log", "file", value=document.relative(path))
+            self._chosen = self.session.document.text
+
+    def _guess_columns(self, lane: str) -> None:
+        """Fill in the columns of a file that has just been chosen, where their names tell."""
+        session = self.session
+        if lane != "log" or session.log is None or self._chosen != session.document.text:
+            return
+        self._chosen = None
+        open_roles = [
+            role
+            for role in _USED.get(session.method, ())
+            if not (session.document.get("log", role) or session.document.get(*_constant(role)))
+        ]
+        found = {
+            role: name for role, name in guess_roles(session.log).items() if role in open_roles
+        }
+        if found:
+            with session.editing() as document:
+                document.update("log", values=found)
+            session.say("Columns were guessed from their names. Check them against the plots.")
+
+
+def _constant(role: str) -> tuple[str, str]:
+    return "conditions", ROLES[role].constant or role
 
 
 def _plot(columns: dict[str, pd.Series], ax: Axes) -> None:

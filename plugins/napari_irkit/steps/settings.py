@@ -6,6 +6,7 @@ from typing import Any
 from qtpy.QtWidgets import QWidget
 
 from irkit.study.tables.h import KEYS
+from irkit.walls import METHODS
 from napari_irkit.fields import Choice, Entry, Form, moment, words_of
 from napari_irkit.session import Session
 from napari_irkit.widgets import DropDown, Note, column, heading
@@ -94,14 +95,25 @@ class Settings(QWidget):
                 }
             ),
         )
+        self.U_map = DropDown()
+        self.U_map.activated.connect(self._choose_U_map)
+        self._U_form = Form({"Map U by": self.U_map})
         hint = Note("These can usually stay as they are. Point at one to read what it does.")
-        column(hint, *self._forms.values(), self._detection, None, into=self)
+        column(hint, *self._forms.values(), self._U_form, self._detection, None, into=self)
 
     def refresh(self) -> None:
         """Show the form of the study's method."""
         for method, form in self._forms.items():
             form.setVisible(method == self.session.method)
         self._detection.setVisible(self.session.method != "passive")
+        self._U_form.setVisible(self.session.method in ("steady", "outdoor", "survey"))
+        formulas = [(METHODS[word], word) for word in words_of("wall", "U_maps")]
+        chosen = ", ".join(map(str, self.session.document.get("wall", "U_maps", default=[])))
+        self.U_map.offer([("no map", ""), *formulas], chosen)
+
+    def _choose_U_map(self) -> None:
+        chosen = self.U_map.currentData()
+        self.session.set("wall", "U_maps", value=chosen.split(", ") if chosen else None)
 
 
 class Coefficient(QWidget):

@@ -168,7 +168,7 @@ class ZonesStep(Step):
         for line in range(self.table.rowCount()):
             if self.table.cell(line, 0).text() == name:
                 self.table.cell(line, 2).setText(_brief(reading))
-        self.panel.show_plots()
+        self.panel.show_plots(moving=True)
 
     def _show_reading(self, name: str, reading: Reading | None) -> None:
         self._in_hand = name, reading
