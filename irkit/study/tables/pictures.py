@@ -28,6 +28,8 @@ class ThermogramsTable(Table):
     """How a folder or pattern is sorted: by capture time where the files store it, else by name."""
     blackbody: str | None = None
     """For counts with no calibration: a file with rows of temperature, °C, and counts."""
+    clip: bool = True
+    """Raise pixels below a FLIR camera's lower limit to it, as FLIR's software does."""
     distance_m: NonNegative | None = None
     """Replaces the distance stored in camera files, for the air's absorption."""
     temp_air: Celsius | None = None
