@@ -39,13 +39,15 @@ def planted(contrast: float) -> str:
                 errors, miss = lines, abs((found.centre - point) @ axes_of(along_deg)[1])
                 turn = abs((found.along_deg - along_deg + 90) % 180 - 90)
             if miss < 5 and turn < 5 and ratio > 0 and seed not in [each[0] for each in errors]:
-                errors.append((seed, miss, turn, ratio))
+                covered = abs(found.contrast.value - signed) < 2 * found.contrast.u
+                errors.append((seed, miss, turn, ratio, covered))
             else:
                 false += 1
     line, spot = (np.median(errors, axis=0) for errors in (lines, points))
     return (
         f"| {contrast} | {len(lines)} | {len(points)} | {false} | {line[1]:.2f} | {line[2]:.2f} "
-        f"| {spot[1]:.2f} | {line[3]:.2f} | {spot[3]:.2f} |"
+        f"| {spot[1]:.2f} | {line[3]:.2f} | {spot[3]:.2f} "
+        f"| {100 * np.mean([each[4] for each in lines + points]):.0f} |"
     )
 
 
@@ -88,9 +90,9 @@ def main() -> None:
     print(
         f"| contrast, K | studs found of {WALLS} | bolts found of {WALLS} | false "
         "| stud's place, px | stud's angle, ° | bolt's place, px "
-        "| stud's contrast ÷ true | bolt's contrast ÷ true |"
+        "| stud's contrast ÷ true | bolt's contrast ÷ true | within 2 u, % |"
     )
-    print("| --- " * 9 + "|")
+    print("| --- " * 10 + "|")
     for contrast in (2.0, 0.5, 0.25, 0.15):
         print(planted(contrast))
     for name, make in (("plain", plain_wall), ("poor camera", hard_plain_wall)):

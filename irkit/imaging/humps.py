@@ -74,9 +74,13 @@ class Hump:
 
 @dataclass(frozen=True)
 class _Section:
-    """One profile through a hump. Pairs are for the flank before and after the top."""
+    """One profile through a hump. Pairs are for the flank before and after the top.
+
+    `rounding` is how much more smoothing lowers the top, and so how much some already may have.
+    """
 
     top: float
+    rounding: float
     drops: NDArray
     halves: NDArray
     reaches: NDArray
@@ -113,6 +117,7 @@ def measure_line(levels: list[Level], depth: int, ends: NDArray) -> Hump | None:
         return None
     errors = {
         "baseline": float(np.ptp(section.drops)) / 2,
+        "resolution of the core": section.rounding / 2,
         "variation along the bridge": float(band.heights.std(ddof=1) / np.sqrt(len(band.heights))),
     }
     return Hump("linear", ends, height, section.width, section.reach, section.top - height, errors)
@@ -199,7 +204,8 @@ def measure_spot(
     sharp = min(edge, _EDGE_OF_SPOT * width) < max(
         _SHARP_PIXELS * camera_pixel, _SHARP_SHARE * width
     )
-    ends, errors = np.array([centre, centre]), {"baseline": float(drops.std(ddof=1))}
+    ends, rounding = np.array([centre, centre]), float(np.mean([s.rounding for s in sections]))
+    errors = {"baseline": float(drops.std(ddof=1)), "resolution of the core": rounding / 2}
     return Hump("marker" if sharp else "point", ends, height, width, reach, top - height, errors)
 
 
@@ -244,7 +250,11 @@ def _section(offsets: NDArray, profile: NDArray, scale: int) -> _Section | None:
         half = np.interp(drop / 2, descent, places[: foot + 1])
         flanks.append((drop, half, half + _TAILS * (places[foot] - half)))
     drops, halves, reaches = np.transpose(flanks)
-    return _Section(peak, drops, halves, reaches) if drops.min() > 0 else None
+    return (
+        _Section(peak, peak - float(smooth[top]), drops, halves, reaches)
+        if drops.min() > 0
+        else None
+    )
 
 
 def _unrest(level: Level, centre: NDArray, width: float) -> float:

@@ -13,6 +13,8 @@ from irkit.imaging.filters import pixel_noise, robust_sigma
 from irkit.imaging.frames import Image, as_frames, as_image, as_stack, labelled_like
 from irkit.imaging.registration import checked_transforms, warp
 
+# All frames are held in memory, and even ×8 gains nothing from more.
+_MOST_FRAMES = 128
 _ROUNDS = 4
 _STEPS = 10
 # Coarse pixels around the result, so that the frames' outermost pixels can be modelled too.
@@ -50,9 +52,11 @@ def super_resolve(frames: Any, *, scale: float = 2, transforms: NDArray | None =
     frames = as_frames(frames)
     if not 1 <= scale <= 8 or scale != int(scale):
         raise DataError(f"The multi-frame scale must be a whole number from 1 to 8, not {scale}.")
+    if not 2 <= (count := len(as_stack(frames))) <= _MOST_FRAMES:
+        raise DataError(
+            f"Super-resolution needs 2 to {_MOST_FRAMES} frames of the same scene, not {count}."
+        )
     stack, scale = as_image(as_stack(frames)), int(scale)
-    if len(stack) < 2:
-        raise DataError("Super-resolution needs two or more frames of the same scene.")
     transforms = checked_transforms(stack, transforms)
     start, offsets = _aligned_mean(stack, transforms)
     level = float(np.nanmean(start))

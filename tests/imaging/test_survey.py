@@ -189,4 +189,6 @@ def test_upscale(cli, tmp_path):
     assert irkit.read(tmp_path / "mean.csv").shape == scene.shape
     assert "overwrite" in cli("upscale", tmp_path / "one.tif", "-o", tmp_path / "one.tif").err
     assert "Choose from" in cli("upscale", file, "-o", tmp_path / "x.tif", "--kernel", "y").err
+    np.save(file, np.uint16((frames[0] + 273.15) / 0.04))
+    assert "--count-size" in cli("upscale", file, "-o", tmp_path / "x.tif").err
     assert not (tmp_path / "x.tif").exists()

@@ -9,7 +9,7 @@ from irkit.cli.cluster import Scheduler, connected
 from irkit.cli.console import progress_bars
 from irkit.cli.frames_out import Format, Writer
 from irkit.cli.read_options import Unit
-from irkit.core import DataError, FileError
+from irkit.core import DataError, FileError, IrkitError
 
 
 def upscale(
@@ -46,7 +46,10 @@ def upscale(
     if multi_frame and average:
         raise DataError("--multi-frame averages the frames too. Leave out --average.")
     with connected(scheduler), progress_bars():
-        frames = read(files, scale=count_size, unit=unit)
+        try:
+            frames = read(files, scale=count_size, unit=unit)
+        except IrkitError as error:  # here, --scale is the enlargement
+            raise type(error)(str(error).replace("--scale", "--count-size")) from None
         guard = Guard(map(Path, frames.attrs["files"]))
         guard.check([output])
         if repair:
