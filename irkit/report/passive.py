@@ -25,6 +25,7 @@ METHOD = (
     "ISO 6946's surface resistances. Uncertainties include the sensors, stored heat and correlated "
     "noise. All methods share the sensors' errors, so their agreement does not check those."
 )
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 _U_LABEL = with_unit("U", U_UNIT)
 _FLUX_LABEL = with_unit("Heat flux", "W/m2")
 
@@ -62,7 +63,9 @@ def methods_section(results: Results) -> Section:
         return Section(title, [])
     caption = "Bars are k = 2. A hollow point fails one of its tests; the line is the U in use."
     plot = Plot(partial(plot_wall_methods, results), caption, (10, 0.9 + 0.24 * len(methods)))
-    return Section(title, [*conclusion(results), methods_table(results), plot])
+    table = methods_table(results)
+    rows = [[*(cell.replace(" ", _NO_BREAK) for cell in row[:3]), *row[3:]] for row in table.rows]
+    return Section(title, [*conclusion(results), Table(table.header, rows), plot])
 
 
 def methods_table(results: Results) -> Table:
@@ -87,7 +90,7 @@ def conclusion(results: Results) -> list[str]:
     comparison = _logged(results).comparison
     best, check = comparison.recommended, comparison.agreement
     values = f"U = {expanded(best.U)}" + (f", R = {expanded(best.R)}" if best.R else "")
-    lines = [f"Recommended: {values} (k = 2).", f"{METHODS[best.method]}: {comparison.reason}"]
+    lines = [f"Recommended: {values} (k = 2).", f"{METHODS[best.method]}. {comparison.reason}"]
     return lines + ([f"Against the layers, {check.detail}."] if check else [])
 
 

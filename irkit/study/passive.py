@@ -1,6 +1,6 @@
 """The passive method: the wall's own U from a log, by every method that it allows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,14 +47,15 @@ def run(study: Study) -> Results:
     """Run a passive study."""
     sensors = Sensors(study)
     record, origin = read_record(sensors)
-    logged = LoggedWall(record, origin, compare_methods(study, record))
+    compared = compare_methods(study, record)
+    logged = LoggedWall(record, origin, compared)
     results = Results(study.title or study.path.stem, study.method)
     results.files = [*filter(None, [sensors.file])]
     # The record says what was done about a clock that goes back.
     read = [caveat for caveat in sensors.warnings if caveat.code != "time_goes_back"]
-    results.warnings = [*read, *logged.comparison.warnings]
-    results.wall = wall_result(logged.comparison.recommended, logged.comparison.results)
-    results.details |= {"logged_wall": logged, "wall_methods": logged.comparison.results}
+    results.warnings = [*read, *compared.warnings]
+    results.wall = wall_result(compared.recommended, compared.reason, compared.results)
+    results.details |= {"logged_wall": logged, "wall_methods": compared.results}
     results.series = _series(logged)
     for role, channel in _CHANNEL_OF.items():
         if channel in record and role != "rain":
@@ -134,11 +135,16 @@ def wall_height(study: Study) -> float:
 
 
 def wall_result(
-    chosen: walls.MethodResult, results: Mapping[str, walls.MethodResult], *caveats: Caveat
+    chosen: walls.MethodResult,
+    reason: str,
+    results: Mapping[str, walls.MethodResult],
+    caveats: Sequence[Caveat] = (),
 ) -> WallResult:
     """Return a study's wall from the `chosen` method, with `caveats`, and all `results`."""
     estimates = {name: each.with_warnings(*caveats) for name, each in estimates_of(chosen).items()}
-    return WallResult(estimates, {name: estimates_of(each) for name, each in results.items()})
+    verdicts = {name: {"passed": m.passed, "verdict": m.verdict} for name, m in results.items()}
+    facts = {"recommended": chosen.method, "reason": reason, "methods": verdicts}
+    return WallResult(estimates, {name: estimates_of(m) for name, m in results.items()}, facts)
 
 
 def estimates_of(result: walls.MethodResult) -> dict[str, Estimate]:

@@ -86,7 +86,9 @@ def _sound_wall(scene: Scene) -> tuple[WallResult, dict[str, Any]]:
         if record.duration >= ABOUT_A_DAY or method not in (None, "average"):
             compared = compare_methods(study, record)
             logged = LoggedWall(record, origin, compared)
-            wall = wall_result(compared.recommended, compared.results, *compared.warnings)
+            wall = wall_result(
+                compared.recommended, compared.reason, compared.results, compared.warnings
+            )
             return wall, {"logged_wall": logged, "wall_methods": compared.results}
         found = _from_short_log(scene, record)
     return _beside_calculated(scene, found)
@@ -100,7 +102,8 @@ def _beside_calculated(
         results["calculated"] = _calculated(scene)
         caveats += disagreement(walls.agreement(found.U, results["calculated"].U))
     details = {"wall_methods": results} if scene.study.wall.U_method or len(results) > 1 else {}
-    return wall_result(found, results, *caveats), details
+    reason = "It was asked for." if scene.study.wall.U_method else "It is what the data allow."
+    return wall_result(found, reason, results, caveats), details
 
 
 def _has_series(scene: Scene, flux: str) -> bool:

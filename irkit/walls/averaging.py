@@ -87,17 +87,19 @@ def storage(record: Record, factors: StorageFactors, *, taper: bool = False) -> 
     window = Window(replace(record, kept=np.ones_like(record.kept)), factors, whole_days=True)
     if window.days < 2:
         raise DataError("The storage correction needs at least two whole days.")
-    ends = np.linspace(2 * DAY, window.length, 8 * (window.days - 2) + 1)
-    running = np.array([(window.tapered if taper else window.corrected)(end) for end in ends])
+    until = window.tapered if taper else window.corrected
+    ends = np.linspace(2 * DAY, window.length, min(8 * (window.days - 2), 96) + 1)
+    running = np.array([until(end) for end in ends])
     value = float(running[-1])
+    settled = [last_day(until(window.length - DAY), value)] if window.days > 2 else []
     return MethodResult(
         "storage_tapered" if taper else "storage",
         *_values(window, value, window.doubts(value)),
-        checks=(window.duration, *([last_day(running[-9], value)] if window.days > 2 else [])),
+        checks=(window.duration, *settled),
         warnings=record.warnings,
         basis=f"{window.basis}; factors from {factors.source}",
         parameters={"F_in": factors.inner, "F_out": factors.outer},
-        running=(record.time[0] + ends, record.transmittance(running)),
+        running=(np.interp(ends, window.age, record.time), record.transmittance(running)),
     )
 
 

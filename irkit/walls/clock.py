@@ -62,6 +62,10 @@ def untangle(time: Array, values: Array) -> tuple[NDArray[np.intp], Array, list[
         raise DataError("The record needs at least two rows with different times.")
     if np.mean(np.sign(np.diff(time[rows]))) < -0.5:  # newest first
         rows = rows[::-1]
+    if (strays := _strays(time[rows])).any():
+        rows = rows[~strays]
+        message = f"{strays.sum()} rows are stamped days from their neighbours, and are left out."
+        caveats.append(Caveat("stray_times", message))
     if (np.diff(time[rows]) >= 0).all():
         return rows, time[rows], caveats
 
@@ -71,6 +75,13 @@ def untangle(time: Array, values: Array) -> tuple[NDArray[np.intp], Array, list[
         return in_order, time[in_order], caveats
     mended, jumps = _undo_setbacks(time[rows])
     return rows, mended, caveats + jumps
+
+
+def _strays(time: Array) -> NDArray[np.bool_]:
+    """Find single rows that lie far from both neighbours, in rows that are otherwise in order."""
+    steps = np.abs(np.diff(time))
+    far = np.concatenate([[True], steps > max(DAY, 10 * usual_step(time)), [True]])
+    return far[:-1] & far[1:] & (far[1:-1].mean() < 0.05)
 
 
 def _overlaps(time: Array) -> bool:

@@ -1,16 +1,17 @@
 """Every method that a record allows, side by side, and the one to trust."""
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
 
-from irkit.core import Caveat, DataError, Estimate, report_progress
+from irkit.core import Caveat, DataError, report_progress
 from irkit.surface.checks import one_of
 from irkit.walls import averaging, greybox, regression, surfaces
 from irkit.walls.clock import span_text
 from irkit.walls.conditions import check_conditions
 from irkit.walls.layers import Layer, StorageFactors, agreement, calculated, storage_factors
+from irkit.walls.recommendation import recommend
 from irkit.walls.record import Record
 from irkit.walls.result import ABOUT_A_DAY, Check, MethodResult
 
@@ -40,9 +41,7 @@ METHODS = {
 }
 """Each method's name, and its title for people."""
 
-# Annex B is the more flexible on real walls, and the layered fit the steadier in noise.
-_CLEARLY_BETTER = 0.6
-_MEANINGLESS = 0.5
+_USUAL_U = (0.05, 6.5)  # W/(m² K)
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,10 +208,10 @@ def _concluded(
         best, reason = results[prefer], "It is the method that was asked for."
     elif set(results) <= {"calculated"}:
         first = skipped["average" if record.fluxes else "thermometric"]
-        raise DataError(f"No method can measure U from this record. {first}")
+        short = f", which is too short ({span_text(record.logged)})" * (record.logged < ABOUT_A_DAY)
+        raise DataError(f"No method can measure U from this record{short}. {first}")
     else:
-        best, reason = _recommend(record, results)
-        _refuse_meaningless(record, best)
+        best, reason = recommend(record, results)
     warnings = [*best.warnings, *check_conditions(record)]
     if not best.passed:
         message = f"The recommended method, {METHODS[best.method]}, {best.verdict}."
@@ -220,67 +219,11 @@ def _concluded(
     if (average := results.get("average")) and best.fit and not average.passed:
         message = f"The average method {average.verdict}. The recommended value is a fit's."
         warnings.append(Caveat("average_not_converged", message))
+    if not _USUAL_U[0] < best.U.value < _USUAL_U[1]:
+        message = f"U = {best.U.value:.2g} W/(m² K) is unlike any wall's. Is the flux in W/m²?"
+        warnings.append(Caveat("unusual_transmittance", message))
     check = None
     if "calculated" in results and best.method != "calculated":
         check = agreement(best.U, results["calculated"].U)
         warnings += disagreement(check)
     return Comparison(results, skipped, best, reason, check, tuple(dict.fromkeys(warnings)))
-
-
-def _recommend(record: Record, results: Mapping[str, MethodResult]) -> tuple[MethodResult, str]:
-    if "hot_box" in results:
-        return results["hot_box"], "The test used a hot box, whose sideways flow it allows for."
-    if "night" in results and results["night"].passed and "temp_surface_out" not in record.probes:
-        return results["night"], "The wall is light, and by night no sun heats it unseen."
-    fit, average = _best_fit(results), results.get("average")
-    if fit and (fit.passed or not average or _doubt(fit) < _doubt(average)):
-        reason = "It allows for the heat that the wall stores, and is the surest such fit"
-        if average:
-            gap = 100 * (average.U.value / fit.U.value - 1)
-            side = "lower" if gap < 0 else "higher"
-            reason += f"; the average method's U is {abs(gap):.1f} % {side}"
-        return fit, reason + "."
-    if average:
-        return average, "No dynamic fit is surer on this record."
-    if "thermometric" in results:
-        return results["thermometric"], "No flux can be used, so it rests on a surface coefficient."
-    surest = min((each for name, each in results.items() if name != "calculated"), key=_doubt)
-    return surest, "It is the surest of the methods that give a result."
-
-
-def _best_fit(results: Mapping[str, MethodResult]) -> MethodResult | None:
-    """Choose between the two best kinds of fit, and count the other's pull as uncertainty."""
-    fits = [results[name] for name in ("layered", "dynamic") if name in results]
-    if len(fits) < 2:
-        return fits[0] if fits else None
-    best, rival = fits
-    if _doubt(rival, ("noise", "model")) < _CLEARLY_BETTER * _doubt(best, ("noise", "model")):
-        best, rival = rival, best
-    own, other = (_doubt(each, ("noise", "model")) ** 2 for each in (best, rival))
-
-    def pulled(estimate: Estimate, towards: Estimate) -> Estimate:
-        pull = (towards.value - estimate.value) * own / (own + other)
-        return estimate.with_term("choice of method", pull)
-
-    R = pulled(best.R, rival.R) if best.R and rival.R else best.R
-    return replace(best, U=pulled(best.U, rival.U), R=R)
-
-
-def _doubt(result: MethodResult, sources: Collection[str] | None = None) -> float:
-    """Return U's relative uncertainty, or the part of it from `sources`."""
-    budget = result.U.budget
-    return math.hypot(*(budget.get(each, 0.0) for each in sources or budget)) / result.U.value
-
-
-def _refuse_meaningless(record: Record, best: MethodResult) -> None:
-    steady = all(check.passed for check in best.checks if check.name == "steady")
-    if record.duration < ABOUT_A_DAY and not steady:
-        raise DataError(
-            f"The record is too short: {span_text(record.duration)}, and not steady. Measure for "
-            "three days or more."
-        )
-    if _doubt(best) > _MEANINGLESS:
-        raise DataError(
-            f"No method determines U: the best gives {best.U}. Measure for longer, or with a "
-            "larger temperature difference."
-        )

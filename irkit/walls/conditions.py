@@ -62,10 +62,10 @@ def _of_the_test(record: Record) -> Iterator[tuple[str, str]]:
             f"The temperature difference is reversed {100 * share:.0f} % of the time, which "
             "spoils the averages far more than the fits.",
         )
-    if record.duration + step / 2 < 3 * DAY:
+    if record.logged < 2.9 * DAY:
         yield (
             "short_record",
-            f"The record is only {span_text(record.duration)} long. Three days or more are "
+            f"The record has only {span_text(record.logged)} of readings. Three days or more are "
             "advised, and a week for a heavy wall.",
         )
     if step > _LONGEST_INTERVAL:

@@ -13,6 +13,7 @@ from irkit.walls.record import Record
 from irkit.walls.result import ABOUT_A_DAY, HOUR, Array
 
 LONGEST_BRIDGE = 2 * HOUR
+_SHORT_FLUX_GAP = 0.6 * HOUR
 _SHORTEST_RUN = 12 * HOUR
 _LONGEST_STEP = 3 * HOUR
 
@@ -102,13 +103,14 @@ def even_steps(record: Record, step: float) -> Grid:
 
 
 def _where_logged(fine: Array, time: Array, flux: Array) -> Array:
-    """Return the mean over each row of `fine`; NaN where over half of it lies in a gap."""
+    """Return the mean over each row of `fine`; NaN where over half of it lies in a long gap."""
     known = np.isfinite(flux)
     time = time[known]
     if len(np.unique(time)) < 2:
         return np.full(len(fine), np.nan)
     slack = usual_step(time)
-    gaps = [-np.inf, time[0] - slack, *np.ravel(find_gaps(time)), time[-1] + slack, np.inf]
+    long_gaps = [gap for gap in find_gaps(time) if gap[1] - gap[0] > _SHORT_FLUX_GAP]
+    gaps = [-np.inf, time[0] - slack, *np.ravel(long_gaps), time[-1] + slack, np.inf]
     in_gap = np.searchsorted(gaps, fine, side="right") % 2 == 1
     means = np.interp(fine, time, flux[known]).mean(axis=1)
     return np.where(in_gap.mean(axis=1) > 0.5, np.nan, means)

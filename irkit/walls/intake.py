@@ -132,7 +132,7 @@ def _without_stuck_flux(record: Record) -> Record:
             rows = slice(starts[run], ends[run])
             if np.fmax.reduce(difference[rows]) - np.fmin.reduce(difference[rows]) > 1:
                 message = (
-                    f"The {CHANNELS[name]} stays at {flux[rows][0]:g} for "
+                    f"The {CHANNELS[name]} stays at {flux[rows][0]:zg} for "
                     f"{span_text(lengths[run])} while the temperatures change. The meter was stuck "
                     "or unplugged"
                 )
@@ -144,10 +144,11 @@ def _without_stuck_flux(record: Record) -> Record:
 
 
 def _with_gaps_named(record: Record) -> Record:
-    needed = [record.difference, *(record[name] for name in record.fluxes[:1])]
-    complete = record.time[np.isfinite(needed).all(axis=0)]
+    complete = record.time[record.complete]
     if len(np.unique(complete)) < 2:
         raise DataError("The record has no two rows in which every reading is known.")
+    if not record.difference[record.complete].any():
+        raise DataError("The inner and outer temperature are the same. Check their columns.")
     steps = local_steps(complete)
     holes = [
         (start, end - start - steps[np.searchsorted(complete, start)])
@@ -194,10 +195,11 @@ def _is_backwards(record: Record, name: str) -> bool:
     time, flux, difference = record.time[known], record[name][known], record.difference[known]
     if flux.mean() * difference.mean() >= 0:
         return False
-    if abs(difference.mean()) > 5 and np.mean(flux * difference < 0) > 0.9:
+    always = abs(difference.mean()) > 5 and np.mean(flux * difference < 0) > 0.9
+    if time[-1] - time[0] < DAY:  # a heavy wall can give heat back to a cooling room all night
+        return bool(always and flux.std() < 0.2 * abs(flux.mean()))
+    if always:
         return True
-    if record.duration < DAY:
-        return False
     # Warming a face drives heat into it at once, whatever the wall holds.
     driver = record[record.probes[0]] if name == "flux_in" else -record[record.probes[1]]
     hourly = np.arange(time[0], time[-1], HOUR)

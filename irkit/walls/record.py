@@ -84,6 +84,16 @@ class Record:
         return float(self.time[-1] - self.time[0] + self.steps[-1])
 
     @property
+    def logged(self) -> float:
+        """The duration of the rows that have both `probes`, and the flux if there is one. [s]"""
+        return float(self.steps[self.complete].sum())
+
+    @property
+    def complete(self) -> NDArray[np.bool_]:
+        """Which rows those are."""
+        return np.isfinite(self.difference + (self[self.main_flux] if self.fluxes else 0))
+
+    @property
     def probes(self) -> tuple[str, str]:
         """The inner and outer temperatures that flux is set against: surfaces, if there are two."""
         for pair in PAIRS:

@@ -21,6 +21,7 @@ from irkit.walls.record import Record
 from irkit.walls.result import DAY, HOUR, Array, Check, Fit, MethodResult
 
 _FEWEST_SPARE_EQUATIONS = 8
+_TOO_SHORT = "The record is too short for this method's unknowns. Measure for longer."
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ def _regress(
 def _ranked(candidates: Iterable[_Regression | None]) -> list[_Regression]:
     fits = sorted((fit for fit in candidates if fit and fit.leak > 0), key=lambda fit: fit.score)
     if not fits:
-        raise DataError("The record is too short for this method's unknowns. Measure for longer.")
+        raise DataError(_TOO_SHORT)
     return fits
 
 
@@ -181,7 +182,7 @@ def dynamic(record: Record, *, history: float | None = None) -> MethodResult:
     deviation = np.linalg.norm(best.residuals) * np.linalg.norm(_influence(best))
     interval = stdtrit(free - 2, 0.95) * deviation / math.sqrt(free - 1) / best.conductance
     slowest = best.settings["tau1"]
-    detail = f"the longest time constant is {span_text(slowest)} (below {span_text(limit)})"
+    detail = f"τ1 is {span_text(slowest)}, and must lie below the search's end, {span_text(limit)}"
     return replace(
         result,
         checks=(*result.checks, Check("time_constant", slowest < 0.99 * limit, detail)),
@@ -206,20 +207,21 @@ def anderlind(record: Record, *, history: float | None = None) -> MethodResult:
     if history is not None and not 0 < history < record.duration:
         raise DataError(f"history is {history:g} s; give a positive time less than the record's.")
     history = history or min(longest_run / 4, 2 * DAY)
-    grid = even_steps(record, max(history / 12, HOUR / 2))
-    changes = [
-        np.where(grid.age > 0, grid.changes(each), np.nan) for each in (grid.temp_in, grid.temp_out)
-    ]
+    for parts in (12, 8, 6, 4):
+        grid = even_steps(record, max(history / parts, HOUR / 2))
+        lags = max(round(history / grid.step), 1)
+        if best := _with_history(grid, record.main_flux, lags):
+            shorter = _with_history(grid, record.main_flux, math.ceil(lags * 2 / 3))
+            result = _result("anderlind", record, grid, best, _ranked([shorter]))
+            return replace(result, basis=f"{span_text(lags * grid.step)} of history")
+    raise DataError(_TOO_SHORT)
 
-    def attempt(lags: int) -> _Regression | None:
-        columns = [grid.lagged(each, lag) for each in changes for lag in range(lags)]
-        flux = grid.fluxes[record.main_flux]
-        return _regress(flux, [grid.temp_in - grid.temp_out, *columns], history=lags * grid.step)
 
-    lags = max(round(history / grid.step), 1)
-    best = _ranked([attempt(lags)])[0]
-    result = _result("anderlind", record, grid, best, _ranked([attempt(math.ceil(lags * 2 / 3))]))
-    return replace(result, basis=f"{span_text(lags * grid.step)} of history")
+def _with_history(grid: Grid, flux: str, lags: int) -> _Regression | None:
+    temps = grid.temp_in, grid.temp_out
+    changes = [each - grid.lagged(each, 1) for each in temps]
+    columns = [grid.lagged(each, lag) for each in changes for lag in range(lags)]
+    return _regress(grid.fluxes[flux], [np.subtract(*temps), *columns], history=lags * grid.step)
 
 
 def arx(record: Record, *, order: int | None = None) -> MethodResult:

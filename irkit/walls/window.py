@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from irkit.core import DataError
 from irkit.core.residuals import effective_sample_size, robust_covariance
-from irkit.walls.clock import find_gaps, span_text, usual_step
+from irkit.walls.clock import span_text, usual_step
 from irkit.walls.grid import LONGEST_BRIDGE
 from irkit.walls.layers import StorageFactors
 from irkit.walls.record import Record
-from irkit.walls.result import DAY, HOUR, Array, Check
+from irkit.walls.result import ABOUT_A_DAY, DAY, HOUR, Array, Check
 
 LIMIT = 0.05
 # Where nothing is known of a wall, 0.2 m of masonry sets the size of the doubt.
@@ -25,6 +25,8 @@ class Window:
 
     Attributes
     ----------
+    age : ndarray
+        Each row's time from the start, leaving out whole days that have no rows. [s]
     days : int
         The whole days in the record.
     length : float
@@ -36,10 +38,12 @@ class Window:
     def __init__(self, record: Record, factors: StorageFactors | None, whole_days: bool) -> None:
         self.record, self.factors = record, factors
         self.flux, self.difference = record[record.main_flux], record.difference
-        self.age = record.time - record.time[0]
-        self.days = int((record.duration + record.steps[-1] / 2) // DAY)
-        self.length = self.days * DAY if whole_days and self.days else record.duration
-        self._known = np.isfinite(self.flux + self.difference) & (self.age < self.length)
+        intervals = np.diff(record.time, prepend=record.time[0])
+        skipped = DAY * np.cumsum(intervals // DAY)
+        self.age, duration = record.time - record.time[0] - skipped, record.duration - skipped[-1]
+        self.days = int((duration + record.steps[-1] / 2) // DAY)
+        self.length = self.days * DAY if whole_days and self.days else duration
+        self._known = record.complete & (self.age < self.length)
         self.rows = self._known & record.kept
         if self.rows.sum() < 2 or not self.mean(self.difference):
             raise DataError("There are no complete rows with a temperature difference to average.")
@@ -82,8 +86,8 @@ class Window:
             return {"stored heat": math.hypot(drift, self.conductance() - conductance), **noise}
         plain, correction, scatter = self._balance(self.length)
         error = (self.factors or _UNKNOWN_WALL).error * correction
-        holes = [end - start for start, end in find_gaps(self.age[self._known])]
-        missing = sum(hole for hole in holes if hole > LONGEST_BRIDGE) / self.length
+        holes = np.diff(self.age[self._known], prepend=0, append=self.length)
+        missing = holes[holes > LONGEST_BRIDGE + usual_step(self.age)].sum() / self.length
         swing = np.std((self.flux - conductance * self.difference)[self._known])
         return {
             "stored heat": math.hypot(plain - correction - conductance, error),
@@ -120,7 +124,9 @@ class Window:
     @property
     def duration(self) -> Check:
         """The test of length."""
-        return Check("duration", self.days >= 3, f"{span_text(self.length)} long (at least 72 h)")
+        logged = self.record.steps[self._known].sum()
+        length = self.length if logged > 0.9 * self.length else logged
+        return Check("duration", length > 2.99 * DAY, f"{span_text(length)} logged (at least 72 h)")
 
     def running(self) -> tuple[Array, Array]:
         """Return the times of the window's rows, and the conductance up to each."""
@@ -154,16 +160,28 @@ class Window:
         withheld = self._mass @ np.diff([inner, outer]) / np.diff(ends)
         mean = float(difference.mean()) or math.nan
         plain, correction = float(flux.mean()) / mean, float(withheld.mean()) / mean
-        unexplained = np.std(flux - withheld - (plain - correction) * difference)
-        return plain, correction, float(unexplained / abs(mean) / math.sqrt(span / DAY))
+        # The heat left unexplained is zero at both ends by construction, so its wandering in
+        # between sizes the error: √6 times its deviation, for a random walk tied at both ends.
+        unexplained = np.cumsum(flux - withheld - (plain - correction) * difference) / len(flux)
+        smoothed_away = math.hypot(1, 2 * DAY / span)  # by the 24 h means, in a short test
+        return (
+            plain,
+            correction,
+            math.sqrt(6) * smoothed_away * float(unexplained.std() / abs(mean)),
+        )
 
     @cached_property
     def _drift(self) -> tuple[float, dict[str, float]]:
         """How far trends beyond the noise can move a short average, and that noise."""
         ages, mean = self.age[self.rows], abs(self.mean(self.difference))
         unexplained = (self.flux - self.conductance() * self.difference)[self.rows]
-        rates = [_clear_rate(ages, self.record[name][self.rows]) for name in self.record.probes]
-        drift = math.hypot(*self._mass * rates, _clear_rate(ages, unexplained) * self.length)
+        temps = [self.record[name][self.rows] for name in self.record.probes]
+        if ABOUT_A_DAY <= self.length <= DAY + HOUR:  # the daily cycle cancels
+            drift = math.hypot(*self._mass * [_net_change(ages, each) for each in temps]) / DAY
+        else:
+            rates = [_clear_rate(ages, each) for each in temps]
+            unsettled = _clear_rate(ages, unexplained) * self.length / 2
+            drift = math.hypot(*self._mass * rates, unsettled)
         noise = np.std(unexplained, ddof=1) / math.sqrt(effective_sample_size(unexplained))
         return drift / mean, {"noise": float(noise) / mean}
 
@@ -177,9 +195,15 @@ def _apart(name: str, what: str, conductance: float, reference: float) -> Check:
     return Check.within(name, what, reference / (conductance or math.nan) - 1, LIMIT)
 
 
+def _net_change(ages: Array, series: Array) -> float:
+    """Return the size of a day's change, with a share of its swing for the hours before it."""
+    first, last = series[ages <= ages[0] + HOUR], series[ages >= ages[-1] - HOUR]
+    return math.hypot(last.mean() - first.mean(), series.std() / 3)
+
+
 def _clear_rate(ages: Array, series: Array) -> float:
-    """Return the size of a series' trend per second, less what its noise could feign."""
+    """Return the size of a series' trend per second, less the 2 u that its noise could feign."""
     design = np.column_stack([np.ones(len(ages)), ages - ages.mean()])
     line = np.linalg.lstsq(design, series)[0]
     doubt = robust_covariance(design, series - design @ line)[1, 1] if len(ages) > 2 else 0.0
-    return math.sqrt(max(line[1] ** 2 - doubt, 0))
+    return math.sqrt(max(line[1] ** 2 - 4 * doubt, 0))

@@ -37,7 +37,7 @@ _RUN_UP = 10 * DAY
 
 def layers_of(name: str) -> list[walls.Layer]:
     """One of the walls, as its surveyor would describe it."""
-    return [walls.Layer(d, each.conductivity, each.heat_capacity) for d, each in LAYERS[name]]
+    return [walls.Layer(d, each.conductivity, each.capacity) for d, each in LAYERS[name]]
 
 
 @dataclass
