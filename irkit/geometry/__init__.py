@@ -6,7 +6,7 @@ from irkit.geometry.lens import Lens
 from irkit.geometry.profile import Strip, axes_of, find_direction, straighten
 from irkit.geometry.rectify import PixelWeights, Rectifier
 from irkit.geometry.region import Region
-from irkit.geometry.stitch import fit_shading, overlap_levels, stitch
+from irkit.geometry.stitching import fit_shading, overlap_levels, stitch
 from irkit.geometry.view import Pose, View
 
 __all__ = [

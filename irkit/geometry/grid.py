@@ -35,6 +35,10 @@ class Grid:
     step: float
     origin: tuple[float, float] = (0.0, 0.0)
 
+    def __post_init__(self) -> None:
+        for name in ("shape", "origin"):  # so that grids compare and hash, however they were given
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
     @classmethod
     def of_pixels(cls, shape: tuple[int, int]) -> "Grid":
         """Return a picture's own grid, with pixel centres at whole numbers."""

@@ -1,12 +1,14 @@
 """Shapes on a map, and the exact share of each pixel that they cover."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
 from irkit.geometry.grid import Grid
+
+_Window = tuple[tuple[slice, slice], NDArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,7 @@ class Region:
     """
 
     vertices: NDArray
+    _windows: dict[Grid, _Window] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         vertices = np.asarray(self.vertices, dtype=float)
@@ -86,15 +89,11 @@ class Region:
         crossings = np.sort(along[cut] + share * (next_along - along)[cut])
         return float(np.sum(crossings[1::2] - crossings[::2]))
 
-    def window(self, grid: Grid) -> tuple[tuple[slice, slice], NDArray]:
+    def window(self, grid: Grid) -> _Window:
         """Return the slices of `grid` around the shape, and the share covered of each pixel."""
-        corners = grid.to_index(self.vertices) + 0.5
-        low = np.clip(np.floor(corners.min(axis=0)), 0, grid.shape[::-1]).astype(int)
-        high = np.clip(np.ceil(corners.max(axis=0)), 0, grid.shape[::-1]).astype(int)
-        shares = _signed_coverage(corners - low, *(high - low))
-        if shares.size and shares.min() < -1e-6 and shares.max() > 1e-6:
-            raise DataError("The polygon crosses itself. List its corners in order around it.")
-        return (slice(low[1], high[1]), slice(low[0], high[0])), np.abs(shares).round(9)
+        if grid not in self._windows:
+            self._windows[grid] = self._rasterised(grid)
+        return self._windows[grid]
 
     def weights(self, grid: Grid) -> NDArray:
         """Return the share of each pixel of `grid` that lies inside, from 0 to 1."""
@@ -114,6 +113,17 @@ class Region:
         known = np.isfinite(image[window])
         total = shares[known].sum()
         return float(shares[known] @ image[window][known] / total) if total else np.nan
+
+    def _rasterised(self, grid: Grid) -> _Window:
+        corners = grid.to_index(self.vertices) + 0.5
+        low = np.clip(np.floor(corners.min(axis=0)), 0, grid.shape[::-1]).astype(int)
+        high = np.clip(np.ceil(corners.max(axis=0)), 0, grid.shape[::-1]).astype(int)
+        shares = _signed_coverage(corners - low, *(high - low))
+        if shares.size and shares.min() < -1e-6 and shares.max() > 1e-6:
+            raise DataError("The polygon crosses itself. List its corners in order around it.")
+        shares = np.abs(shares).round(9)
+        shares.flags.writeable = False  # it is kept
+        return (slice(low[1], high[1]), slice(low[0], high[0])), shares
 
     def _twice_triangles(self) -> NDArray:
         x, y = self.vertices.T

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from irkit.core.compiled import kernel
 from irkit.geometry import PixelWeights, Region, fit_shading
-from irkit.geometry.stitch import MIN_OVERLAP
+from irkit.geometry.stitching import MIN_OVERLAP
 from irkit.radiometry import complete_readings
 from irkit.study.layout import Layout
 from irkit.study.thermograms import Thermograms
