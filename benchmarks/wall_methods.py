@@ -13,7 +13,7 @@ from tests.walls.rig import AIRS, EXACT, LAYERS, SURFACES, trial
 DAYS = (2, 3, 4, 7, 14)
 DRIFTS = (0.0, 0.2)  # W/m², of the flux
 CASES = list(product(LAYERS, ("winter", "spring"), DRIFTS))
-WIND = 5.0  # m/s, at which Jürges' equation gives the simulated outer coefficient
+WIND = 4.9  # m/s, near which Jürges' equation gives the simulated outer coefficient
 
 
 def by_length() -> None:

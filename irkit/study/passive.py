@@ -45,6 +45,8 @@ class LoggedWall:
 
 def run(study: Study) -> Results:
     """Run a passive study."""
+    if study.wall.U_maps:
+        raise study.error("[wall] U_maps", 'maps need pictures. Use method = "survey" or "steady".')
     sensors = Sensors(study)
     record, origin = read_record(sensors)
     compared = compare_methods(study, record)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from irkit.core import DataError, Estimate
 from irkit.walls.clock import span_text
-from irkit.walls.record import SURFACE, Record
+from irkit.walls.record import SUN_AND_SKY, SURFACE, Record
 from irkit.walls.result import ABOUT_A_DAY, MethodResult
 
 # Annex B is the more flexible on real walls, and the layered fit the steadier in noise.
@@ -75,7 +75,9 @@ def _refuse_meaningless(record: Record, best: MethodResult) -> None:
         )
     # Between surfaces R is what is measured; conventional resistances would hide its doubt in U.
     measured = best.R if best.R and record.fluxes and record.probes == SURFACE else best.U
-    if measured.u > _MEANINGLESS * measured.value:
+    # Whether sun and sky reach this wall is the surveyor's to judge, so they refuse nothing.
+    doubt = math.hypot(*(u for source, u in measured.budget.items() if source != SUN_AND_SKY))
+    if doubt > _MEANINGLESS * measured.value:
         raise DataError(
             f"No method determines the wall: the best gives {measured}. Check the columns and the "
             "flux's sign throughout, or measure for longer and with a larger difference."

@@ -37,6 +37,11 @@ SOURCES = {
     "flux_out": "outer flux meter",
 }
 
+SUN_AND_SKY = "sun and sky"
+# An air probe misses the mean of the sun's gain and the sky's loss: some 12 W/m² at h = 25. [K]
+_RADIANT_EXCESS = 0.5
+_STEADY_AS_A_CHAMBER = 0.5  # K
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -182,10 +187,13 @@ class Record:
 
     def offset_terms(self, per_kelvin: float) -> dict[str, float]:
         """Return the `probes`' lines in a budget, given its change for 1 K more between them."""
-        return {
+        terms = {
             SOURCES[name]: sign * per_kelvin * self.sensor_error(name)
             for name, sign in zip(self.probes, (1, -1), strict=True)
         }
+        if self.probes[1] in AIR and np.nanstd(self[self.probes[1]]) > _STEADY_AS_A_CHAMBER:
+            terms[SUN_AND_SKY] = -per_kelvin * _RADIANT_EXCESS
+        return terms
 
     def wall_values(self, conductance: Estimate) -> tuple[Estimate, Estimate | None]:
         """Return U and R from the conductance between the `probes`."""

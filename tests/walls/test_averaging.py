@@ -45,6 +45,12 @@ def test_sensor_errors_follow_the_closed_form():
     assert budget["inner surface probe"] == pytest.approx(Uncertainty().surface_probe / 10)
 
 
+def test_sun_and_sky_count_only_where_the_outer_probe_is_in_the_weather():
+    outdoors, chamber = trial(), trial(season="chamber")
+    records = outdoors.record(*AIRS), outdoors.record(), chamber.record(*AIRS)
+    assert ["sun and sky" in walls.average(r).U.budget for r in records] == [True, False, False]
+
+
 def test_whole_days_cancel_the_daily_cycle():
     time = HOUR * np.arange(84)
     flux = 10 + 5 * np.sin(2 * np.pi * time / DAY)
