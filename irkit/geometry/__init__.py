@@ -1,6 +1,6 @@
 """Lenses, poses, rectifying, stitching, zones and profiles."""
 
-from irkit.geometry.calibration import calibrate_lens
+from irkit.geometry.calibration import LensFit, calibrate_lens
 from irkit.geometry.grid import Grid
 from irkit.geometry.lens import Lens
 from irkit.geometry.profile import Strip, axes_of, find_direction, straighten
@@ -12,6 +12,7 @@ from irkit.geometry.view import Pose, View
 __all__ = [
     "Grid",
     "Lens",
+    "LensFit",
     "PixelWeights",
     "Pose",
     "Rectifier",

@@ -21,7 +21,7 @@ _LEAST_TILT_DEG = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class LensFit:
     """A fitted lens.
 
     Attributes
@@ -52,7 +52,7 @@ def calibrate_lens(
     corners: tuple[int, int] | None = None,
     model: str = "brown",
     full: bool = False,
-) -> Calibration:
+) -> LensFit:
     """Fit a lens to pictures of a flat checkerboard, whichever of its squares are the warm ones.
 
     Parameters
@@ -103,7 +103,7 @@ def calibrate_lens(
     focal = Estimate(float(np.mean(lens.focal_px)), "px", {"choice of pictures": scatter})
     residual = float(np.sqrt(np.mean(residuals**2)))
     caveats = _caveats(by_picture, residual, focal, list(boards.values()), size)
-    return Calibration(lens, residual, focal, corners, by_picture, tuple(caveats))
+    return LensFit(lens, residual, focal, corners, by_picture, tuple(caveats))
 
 
 def _usual_board(pictures: list[NDArray]) -> tuple[int, int]:

@@ -13,7 +13,7 @@ from irkit.core import FileError
 from irkit.io.limits import MAX_ENTRIES, check_limit, check_shape
 
 START, END = b"\xff\xd8\xff", b"\xff\xd9"
-APP1, APP3, APP4, START_OF_SCAN = 0xE1, 0xE3, 0xE4, 0xDA
+APP1, APP3, START_OF_SCAN = 0xE1, 0xE3, 0xDA
 
 
 class Segment(NamedTuple):

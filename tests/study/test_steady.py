@@ -179,8 +179,15 @@ def test_psi_is_brought_to_the_standard_surface_resistance(tmp_path, h):
     assert stud.psi.value == pytest.approx(PSI, rel=0.004)
 
 
-def test_air_unlike_the_surroundings_is_warned_of(tmp_path):
-    frame = apparent(SURFACE, np.where(ON_FOIL, 0.08, 0.9))
-    conditions = {"air_in": AIR_IN + 0.6, "air_out": AIR_OUT, "surface_in": SOUND}
-    path = write_study(tmp_path, frame, **APPARENT, mirror=MIRROR, conditions=conditions)
-    assert "air_unlike_surroundings" in codes(irkit.run(path))
+def test_air_unlike_the_surroundings_is_allowed_for_or_warned_of(tmp_path):
+    air, surroundings = AIR_IN + 0.9 * 5.2 / 7.7, AIR_IN - 0.9 * 2.5 / 7.7
+    frame = apparent(SURFACE, np.where(ON_FOIL, 0.08, 0.9), surroundings)
+    tables = APPARENT | {
+        "mirror": MIRROR,
+        "conditions": AIRS | {"air_in": air, "surface_in": SOUND},
+    }
+    allowed = irkit.run(write_study(tmp_path, frame, **tables))
+    assert allowed.zones["stud"].psi.value == pytest.approx(PSI, rel=2e-3)
+    by_mirror = irkit.run(write_study(tmp_path, frame, **tables, steady={"reference": "mirror"}))
+    assert by_mirror.zones["stud"].psi.value > 1.2 * PSI
+    assert "air_unlike_surroundings" in codes(by_mirror)

@@ -23,7 +23,7 @@ _MOST_LOG_COLUMNS = 16
 
 
 @dataclass(frozen=True)
-class Grid:
+class Matrix:
     """The lines of one frame's pixels, and of the titles above them."""
 
     rows: list[int]
@@ -35,7 +35,7 @@ class Grids:
     """The frames of a sheet, and the cells of each line that hold pixels."""
 
     sheet: Sheet
-    frames: list[Grid]
+    frames: list[Matrix]
     columns: range
     decimal: str
     unit: str | None
@@ -136,12 +136,12 @@ def _numeric_rows(sheet: Sheet) -> list[int]:
     return rows[first:]
 
 
-def _frames(sheet: Sheet, rows: list[int]) -> tuple[list[Grid], bool]:
+def _frames(sheet: Sheet, rows: list[int]) -> tuple[list[Matrix], bool]:
     """Part the rows into frames, and tell whether a last one is cut short."""
-    blocks = [Grid([rows[0]], list(range(rows[0])))]
+    blocks = [Matrix([rows[0]], list(range(rows[0])))]
     for above, row in pairwise(rows):
         if row > above + 1 or _starts_frame(sheet, row):
-            blocks.append(Grid([], list(range(above + 1, row))))
+            blocks.append(Matrix([], list(range(above + 1, row))))
         blocks[-1].rows.append(row)
     height = len(blocks[0].rows)
     titles = [line for grid in blocks[1:] for line in grid.titles if sheet.has_content(line)]
@@ -159,14 +159,14 @@ def _frames(sheet: Sheet, rows: list[int]) -> tuple[list[Grid], bool]:
             "is not pixels, or export one picture to a file.",
             titles[0] if titles else blocks[1].rows[0],
         )
-    return [Grid(rows, blocks[0].titles)], False
+    return [Matrix(rows, blocks[0].titles)], False
 
 
 def _starts_frame(sheet: Sheet, line: int) -> bool:
     return bool(re.match(r'"?(?:frame|image|bild) ?\d', sheet.lines[line][:16], re.IGNORECASE))
 
 
-def _empty_rows(sheet: Sheet, grid: Grid) -> tuple[Caveat, ...]:
+def _empty_rows(sheet: Sheet, grid: Matrix) -> tuple[Caveat, ...]:
     between = set(range(grid.rows[0], grid.rows[-1])) - set(grid.rows)
     bare = sorted(line for line in between if sheet.delimiter in sheet.lines[line])
     if not bare:
@@ -194,7 +194,7 @@ def _is_ruler(values: NDArray, beside: NDArray, has_corner: bool) -> bool:
     return is_count and (values.min() in (0, 1) or len(values) >= _FEWEST_ROWS)
 
 
-def _without_ruler(sheet: Sheet, grid: Grid, decimal: str) -> Grid:
+def _without_ruler(sheet: Sheet, grid: Matrix, decimal: str) -> Matrix:
     """Take a first row of column numbers for a title."""
     if len(grid.rows) < 3:
         return grid
@@ -202,11 +202,11 @@ def _without_ruler(sheet: Sheet, grid: Grid, decimal: str) -> Grid:
     has_corner = bool(np.isnan(top[0]) and np.isfinite(below[0]))
     top, below = (row[1:][np.isfinite(row[1:])] for row in (top, below))
     if _is_ruler(top, below, has_corner) or _is_ruler(np.r_[top[:1] - 1, top], below, False):
-        return Grid(grid.rows[1:], [*grid.titles, grid.rows[0]])
+        return Matrix(grid.rows[1:], [*grid.titles, grid.rows[0]])
     return grid
 
 
-def _without_totals(sheet: Sheet, grid: Grid) -> Grid:
+def _without_totals(sheet: Sheet, grid: Matrix) -> Matrix:
     """Drop last rows of column numbers, or with a label such as Mean where others have none."""
     rows = list(grid.rows)
     if not (last := _peek(sheet, rows[-1], 40))[0] and len(rows) > 1 and _peek(sheet, rows[-2])[0]:
@@ -221,7 +221,7 @@ def _is_label(cell: str) -> bool:
     return kind_of(cell) is Kind.TEXT and cell[0].isalpha()
 
 
-def _pixel_columns(sheet: Sheet, frames: list[Grid], decimal: str) -> range:
+def _pixel_columns(sheet: Sheet, frames: list[Matrix], decimal: str) -> range:
     rows = [row for grid in frames for row in grid.rows]
     stop = max(_width(sheet, row, filled=True) for row in rows)
     widths = [_width(sheet, row, filled=False) for row in rows]
@@ -252,7 +252,7 @@ def _pixel_columns(sheet: Sheet, frames: list[Grid], decimal: str) -> range:
     return range(first + is_numbered, stop)
 
 
-def _check_not_a_table(sheet: Sheet, grid: Grid, columns: range) -> None:
+def _check_not_a_table(sheet: Sheet, grid: Matrix, columns: range) -> None:
     """Refuse named columns; those of a matrix are at most numbered, as in V1, V2 or A, B."""
     if len(columns) <= _PEEK and len(grid.rows) >= 10 * len(columns):
         raise _not_a_matrix(sheet, f"has only {len(columns)} columns in {len(grid.rows)} rows")

@@ -10,9 +10,10 @@ from irkit.study.tables.base import Table
 class SteadyTable(Table):
     """The steady method."""
 
-    reference: Literal["mirror", "air", "balance"] | None = None
-    """What drives the flux: the mirror's T_env (the default with a mirror), the room's air, or a
-    balance of radiation and natural convection, which needs no U."""
+    reference: Literal["mirror", "operative", "air", "balance"] | None = None
+    """What drives the flux: the mirror's T_env, its weighted mean with the air, the air, or a
+    balance of radiation and natural convection, which needs no U. With a mirror the default is the
+    first, or the second where air and T_env clearly differ."""
     baseline: Literal["sound", "flanks"] | None = None
     """Compare a bridge with the sound zone (the default with one) or with both its flanks."""
     upscale: Annotated[float, Field(ge=1, le=8)] = 1
