@@ -17,7 +17,7 @@ Outline = tuple[NDArray, str]
 _NO_SHAPE = dict.fromkeys(ShapeTable.model_fields)
 _DECIMALS = {"m": 4, "px": 2}
 _ELLIPSE_CORNERS = 24
-_UPRIGHT_PX = 1e-3
+_UPRIGHT_PX, _RECTANGULAR_PX = 1e-3, 0.25
 
 
 def outline_of(entry: Mapping[str, Any], layout: Layout) -> Outline | None:
@@ -39,7 +39,8 @@ def outline_of(entry: Mapping[str, Any], layout: Layout) -> Outline | None:
     vertices = layout.grid.to_index(points)[:, ::-1]
     if form == "line":
         return vertices, "line"
-    return vertices, "rectangle" if form == "rect" and _is_upright(vertices) else "polygon"
+    # napari resizes a rectangle along its own sides, and would shear a slanted polygon.
+    return vertices, "rectangle" if _is_rectangle(vertices) else "polygon"
 
 
 def shape_keys(outline: Outline, layout: Layout, old: Mapping[str, Any]) -> dict[str, Any]:
@@ -74,6 +75,14 @@ def _view(layout: Layout, name: str | None) -> View:
 def _is_square_on(layout: Layout) -> bool:
     study = layout.study
     return len(study.views) == 1 and bool(study.views[0].pixel_m) and not study.camera.focal_px
+
+
+def _is_rectangle(vertices: NDArray) -> bool:
+    if len(vertices) != 4:
+        return False
+    spokes = vertices - vertices.mean(axis=0)
+    unequal = np.ptp(np.linalg.norm(spokes, axis=1)) + np.abs(spokes[0] + spokes[2]).max()
+    return bool(unequal < _RECTANGULAR_PX)
 
 
 def _is_upright(vertices: NDArray) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from napari import Viewer
 from napari.utils.theme import get_theme
-from qtpy.QtCore import QEvent, Qt, QTimer
+from qtpy.QtCore import QEvent, QSize, Qt, QTimer
 from qtpy.QtWidgets import QApplication, QDockWidget, QTabWidget, QVBoxLayout, QWidget
 
 from irkit.core import IrkitError, IrkitWarning
@@ -86,6 +86,10 @@ class Panel(QWidget):
         self.stage.switched.connect(self.refresh)
         viewer.events.theme.connect(self._restyle)
         self._restyle()
+
+    def sizeHint(self) -> QSize:
+        """Leave all the width that can be spared to the wall."""
+        return QSize(_WIDTH, 600)
 
     @property
     def folder(self) -> Path:

@@ -21,6 +21,7 @@ Plot = tuple[str, Callable[[Axes], object]]
 
 _CYCLE = [BLUE, ORANGE, GREEN, "#d4608a", "#9a7fd1", GREY]
 _FONT_SIZE = 8
+_AFTER_PAINTING_MS = 10  # the panel and the canvas go first
 
 
 class Plots(FigureCanvasQTAgg):
@@ -50,7 +51,8 @@ class Plots(FigureCanvasQTAgg):
         self._moving = moving and (self._moving or not self._redraw.isActive())
         self._plots, self._instead = plots, instead
         if not self._redraw.isActive():
-            self._redraw.start(max(round(1000 * (self._rested_at - perf_counter())), 1))
+            rest = round(1000 * (self._rested_at - perf_counter()))
+            self._redraw.start(max(rest, _AFTER_PAINTING_MS))
 
     def _restyle(self) -> None:
         self.present(self._plots, self._instead)

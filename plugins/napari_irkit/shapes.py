@@ -15,6 +15,7 @@ from napari_irkit.looks import KIND_COLOURS, placing
 from napari_irkit.outlines import Outline, is_speck, outline_of, shape_keys
 from napari_irkit.session import Session
 
+_LONGEST = 16  # letters of a name on the canvas
 _OUTLINE_SHARE = 1 / 260  # of the wall's longer side
 
 
@@ -27,20 +28,20 @@ class ShapeEditor(QObject):
         super().__init__(session)
         self.session, self.table = session, table
         self.layer = Shapes(name=table.capitalize(), ndim=2, face_color="transparent", opacity=1)
-        self.layer.text = {"size": 9, "anchor": "upper_left", "color": "white"}
+        self.layer.text = {"size": 7.5, "anchor": "upper_left", "color": "white"}
         self._numbers: list[int] = []  # of the entry behind each of the layer's shapes
         self._drawn: list[np.ndarray] = []
         self._shown: tuple[Any, ...] = ()
         self._removed: list[int] = []
         self._drawing = False
-        # Both wait for napari's own handlers to end, and merge the events that came meanwhile.
-        self._commit_soon, self._follow_soon = (QTimer(self, singleShot=True) for _ in range(2))
+        self._moved = False
+        self._commit_soon = QTimer(self, singleShot=True)  # once napari's own handlers have ended
         self._commit_soon.timeout.connect(self._commit)
-        self._follow_soon.timeout.connect(self._follow)
         self.layer.events.data.connect(self._on_data)
         self.layer.events.features.connect(self._on_paste)
         self.layer.events.mode.connect(self._on_mode)
         if table == "zones":
+            self.layer.events.set_data.connect(self._follow)
             self.layer.mouse_drag_callbacks.append(self._on_drag)
             self.layer.selected_data.events.items_changed.connect(self._on_selection)
 
@@ -94,7 +95,9 @@ class ShapeEditor(QObject):
             colours = [KIND_COLOURS.get(kind, "white") for kind in kinds]
             layer.add(vertices, shape_type=types, edge_color=colours)
         names = [str(entries[number].get("name", self.table)) for number in placed]
-        layer.text.string = {"array": names, "default": ""}
+        labels = [name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…" for name in names]
+        layer.text.string = {"array": labels, "default": ""}
+        layer.text.translation = [-2 * layer.current_edge_width, 0]
         self._numbers, self._drawn = list(placed), [each.copy() for each in layer.data]
 
     def _selected(self) -> int | None:
@@ -126,9 +129,9 @@ class ShapeEditor(QObject):
     def _on_drag(self, layer: Shapes, event: Any) -> Iterator[None]:
         yield
         while event.type == "mouse_move":
-            self._follow_soon.start()
+            self._moved = True  # napari's own callback comes next, and redraws the shape
             yield
-        self._follow_soon.stop()
+        self._moved = False
         QTimer.singleShot(1, self.session.update)  # takes up what the drag interrupted
 
     def _edits(self) -> dict[int, dict[str, Any]]:
@@ -156,7 +159,8 @@ class ShapeEditor(QObject):
         return {"name": next(name for name in free if name not in names), "kind": "linear"}
 
     def _follow(self) -> None:
-        if self.session.preview is None or not (edits := self._edits()):
+        moved, self._moved = self._moved, False
+        if not moved or self.session.preview is None or not (edits := self._edits()):
             return
         entries = dict(enumerate(self.session.entries(self.table)))
         entries |= {number: entries.get(number, {}) | keys for number, keys in edits.items()}

@@ -16,6 +16,7 @@ ROLE_LABELS = {
     "rain": "Rain",
 }
 _ADVICE = {
+    r"\[log\]: the air as reference needs (\w+)\..*": r"To measure bridges, give \1 under Sensors.",
     r"Name the column there, or give .*? in \[conditions\]\.": "Choose a column or type a value.",
     r"Give U in \[wall\], or log a flux\.": "Give its U, or a heat flux, under Sensors.",
     r"Add a \[\[views\]\] table.*?\.(?=$| )": "Give the scale under Correct > Views.",
@@ -62,9 +63,9 @@ _WORD = re.compile(
 def plain(message: str) -> str:
     """Return one of the library's messages in the panel's terms.
 
-    >>> plain("a/study.toml: [log]: the air as reference needs air_in. Name the column there, "
+    >>> plain("a/study.toml: [log]: this method needs air_in. Name the column there, "
     ...       "or give air_in in [conditions].")
-    'Sensors: the air as reference needs “Indoor air”. Choose a column or type a value.'
+    'Sensors: this method needs “Indoor air”. Choose a column or type a value.'
     """
     message = re.sub(r"^.*?\.toml: (?!(is|has|there|cannot) )", "", message)
     for pattern, advice in _ADVICE.items():

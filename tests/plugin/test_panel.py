@@ -38,7 +38,7 @@ def test_the_numbers_follow_a_zone_while_it_is_dragged(user, study):
     assert psi_shown(user) == pytest.approx(planted.PSI, rel=0.01)
 
 
-def test_lines_and_polygons_measure_as_rectangles_do(user, study):
+def test_zones_of_any_shape_are_drawn_changed_and_deleted(user, study):
     user.open(study)
     step = user.panel.zones
     user.press(step.delete)
@@ -57,14 +57,11 @@ def test_lines_and_polygons_measure_as_rectangles_do(user, study):
     user.choose(step.kind, "point")
     assert step.headline.text().startswith("χ = ")
 
-
-def test_a_zone_deleted_on_the_canvas_leaves_the_study(user, study):
-    user.open(study)
     user.click((0.85, 0.4))
-    assert user.panel.zones.table.selected == 0
+    assert step.table.selected == 0
     user.stage.zones.layer.remove_selected()
     user.wait()
-    assert [row[0] for row in user.rows(user.panel.zones.table)] == ["stud", "bolt"]
+    assert [row[0] for row in user.rows(step.table)] == ["bolt", "bridge 1", "bridge 2"]
 
 
 def test_a_zone_off_the_picture_is_explained_and_can_be_dragged_back(user, study):
@@ -104,18 +101,13 @@ def test_an_edit_takes_away_the_results_and_their_maps(user, study):
     user.type(user.turn_to("Sensors", section=0).constants["humidity_in"], 60)
     assert [layer.name for layer in user.viewer.layers] == ["Wall [°C]", "Zones"]
     assert not user.rows(user.turn_to("Results").table)
+    formulas = user.turn_to("Sensors", section=1).settings.U_map
+    user.choose(formulas, "madding")
     user.press(user.turn_to("Maps").calculate)
+    user.choose_map("U_madding")
+    assert user.stage.picture.name == "U by Madding [W/(m² K)]"
     user.choose_map("mould_risk")
     assert 60 < np.nanmedian(user.stage.picture.data) < 70
-
-
-def test_a_steady_study_can_map_u(user, study):
-    user.open(study)
-    formulas = user.turn_to("Sensors", section=1).settings.U_map
-    user.choose(formulas, name := formulas.itemData(1))
-    user.press(user.turn_to("Maps").calculate)
-    user.choose_map(f"U_{name}")
-    assert user.stage.picture.name.endswith("[W/(m² K)]")
 
 
 def test_buttons_say_what_they_wait_for(user, tmp_path):
@@ -128,16 +120,13 @@ def test_buttons_say_what_they_wait_for(user, tmp_path):
     assert not step.calculate.isEnabled()
 
 
-def test_saving_keeps_comments_and_what_the_panel_does_not_show(user, study):
+def test_saving_keeps_all_else_and_no_work_is_lost_without_a_question(user, study):
     before = study.read_text("utf-8")
     user.open(study)
     user.type(user.turn_to("Sensors", section=0).U, 0.45)
     user.press(user.turn_to("Save").save)
     assert study.read_text("utf-8") == before.replace("U = 0.5", "U = 0.45")
 
-
-def test_no_work_is_lost_without_a_question(user, study):
-    user.open(study)
     user.type(user.turn_to("Open").name, "North wall")
     user.answers += [None, None]
     assert not user.panel.open([study])

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,18 @@ from irkit.report.blocks import expanded
 from irkit.simulate import Camera, active_campaign, outdoor_campaign, steady_campaign
 from irkit.study import load_results, load_study
 
+POSE = ("points_px", "points_m")
 SMALL = Camera(shape=(96, 120))
 
 
 def by_command_line(cli, study, folder):
-    outcome = cli("run", study, "-o", folder)
+    with patch("irkit.report.folder.report_html", return_value=""):  # slow, and not compared
+        outcome = cli("run", study, "-o", folder)
     assert outcome.code == 0, outcome.err
     return load_results(folder)
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # older Qt has no other constructor
 def test_a_steady_survey_from_bare_frames_to_the_report(user, cli, tmp_path):
     campaign = steady_campaign(camera=SMALL)
     given, folder = campaign.tables, campaign.save(tmp_path / "site").parent
@@ -42,17 +46,19 @@ def test_a_steady_survey_from_bare_frames_to_the_report(user, cli, tmp_path):
     user.press(step.load, lens)
     views = user.turn_to("Correct", section=2).views
     for number, view in enumerate(given["views"]):
+        middle = len(view["points_m"]) // 2  # the markers are in two rows
+        pixels, metres = (np.array(view[key])[[0, 2, middle - 1, middle, -1]] for key in POSE)
         user.press(views.add)
         if not views.points.click.isChecked():
             user.press(views.points.click)
         assert user.viewer.dims.current_step[0] == number
-        for point in view["points_px"]:
+        for point in pixels:
             user.click(point)
-        for row, point in enumerate(view["points_m"]):
+        for row, point in enumerate(metres):
             for column, value in enumerate(point, 3):
                 user.type_in_cell(views.points.table, row, column, value)
         clicked = user.session.document.get("views", number, "points_px")
-        np.testing.assert_allclose(clicked, view["points_px"], atol=0.5)
+        np.testing.assert_allclose(clicked, pixels, atol=0.5)
     user.press(views.points.click)
     assert "agree with each other to 0." in views.points.advice.text()
     assert str(user.stage.wall.units[0]) == "meter"
@@ -101,6 +107,8 @@ def test_a_steady_survey_from_bare_frames_to_the_report(user, cli, tmp_path):
     user.press(step.layer, tmp_path / "flux.tif")
     user.press(step.picture, tmp_path / "wall.png")
     assert (tmp_path / "wall.png").read_bytes().startswith(b"\x89PNG")
+
+    assert "Ständer $1" in (tmp_path / "office" / "results" / "report.html").read_text("utf-8")
 
     batch, exported = tmp_path / "batch", tmp_path / "office" / "results"
     results = by_command_line(cli, study, batch)

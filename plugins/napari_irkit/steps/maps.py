@@ -42,9 +42,7 @@ class MapsStep(Step):
         super().__init__(panel)
         self.calculate = main_button("Calculate the maps", self.session.calculate)
         self.needs, self.note = Needs(self.calculate), Note(tone="plain")
-        self.hint = Note(
-            "Click a map to add it as a layer. Click a grey one to learn what it needs."
-        )
+        self.hint = Note("Click a map to add it, or a grey one to see what it needs.")
         self.list = QListWidget()
         self.list.itemClicked.connect(self._choose)
         self.list.itemActivated.connect(self._choose)

@@ -51,6 +51,7 @@ class Views(QWidget):
             ),
         }
         self.taken = Note()
+        self.taken.setWordWrap(False)
         self._common = Form({"Frames": self.frames, "": self.taken, "Scale from": self.pose})
         self._none = column(
             Note(
@@ -62,9 +63,9 @@ class Views(QWidget):
         )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for part in (row(self.which, self.add, self.remove), self._common, self._none):
-            layout.addWidget(part)
-        for form in self._forms.values():
+        layout.addWidget(row(self.which, self.add, self.remove))
+        layout.addWidget(self._common)
+        for form in (self._none, *self._forms.values()):
             layout.addWidget(form, 1)
         session.opened.connect(self._forget)
 

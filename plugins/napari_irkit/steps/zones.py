@@ -128,8 +128,10 @@ class ZonesStep(Step):
 
     def _directions(self) -> dict[Any, str]:
         along = self.session.document.get(*self._keys("along"))
-        slanted = {along: f"at {along:g}° to the horizontal"} if isinstance(along, float) else {}
-        return {**_DIRECTIONS, **slanted}
+        choices: dict[Any, str] = dict(_DIRECTIONS)
+        if isinstance(along, int | float):
+            choices[along] = f"at {abs((along + 90) % 180 - 90):.1f}° to the horizontal"
+        return choices
 
     def _use(self, mode: str) -> None:
         if not self.stage.shows_wall:
