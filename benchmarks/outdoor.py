@@ -56,7 +56,7 @@ def adjustments() -> pd.DataFrame:
     rows = []
     for wind in WINDS:
         for wall in WALLS:
-            weather = replace(samples.FROST, wind_speed=wind)
+            weather = replace(samples.FROST, wind=wind)
             campaign = outdoor_campaign(wall, weather=weather, camera=replace(CAMERA, noise=0.01))
             zones = run(campaign).zones
             for name, truth in campaign.truth["zones"].items():
@@ -74,7 +74,7 @@ def coverage() -> pd.DataFrame:
     """Bias, spread and coverage, with every error drawn from its stated uncertainty."""
     rng, compared = np.random.default_rng(0), []
     for seed in range(TRIALS):
-        weather = Weather(21, rng.uniform(-10, 6), wind_speed=rng.uniform(0.5, 5))
+        weather = Weather(21, rng.uniform(-10, 6), wind=rng.uniform(0.5, 5))
         wall = WALLS[seed % len(WALLS)]
         campaign = outdoor_campaign(
             wall, weather=weather, camera=CAMERA, errors=Uncertainty(), seed=seed

@@ -120,8 +120,16 @@ def _arguments(found: Any) -> str:
     if not inspect.isfunction(found):
         return ""
     signature = inspect.signature(found)
-    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
-    return f"`{signature.replace(parameters=bare, return_annotation=signature.empty)}`"
+    bare = [
+        each.replace(annotation=each.empty, default=... if _is_long(each.default) else each.default)
+        for each in signature.parameters.values()
+    ]
+    shown = str(signature.replace(parameters=bare, return_annotation=signature.empty))
+    return f"`{shown.replace('Ellipsis', '...')}`"
+
+
+def _is_long(default: Any) -> bool:
+    return default is not inspect.Parameter.empty and len(repr(default)) > 16
 
 
 def _choices(words: Any) -> str:

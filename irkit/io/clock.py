@@ -35,7 +35,7 @@ def frame_times(
         return None, []
 
     if not np.isfinite(shift_s):
-        raise DataError(f"time_shift_s must be a number of seconds, not {shift_s}.")
+        raise DataError(f"clock_offset_s must be a number of seconds, not {shift_s}.")
     times = times + _elapsed(shift_s)
     return times, list(_check(times, stored=given is None))
 
@@ -45,7 +45,7 @@ def _check(times: NDArray, stored: bool) -> Iterator[Caveat]:
         yield Caveat(
             "clock_not_set",
             f"The camera's clock says {times[0].astype('M8[D]')}, and was probably never set. "
-            "Where time matters, give times or time_shift_s.",
+            "Where time matters, give times or clock_offset_s.",
         )
     if (backwards := np.flatnonzero(times[1:] < times[:-1])).size:
         yield Caveat(

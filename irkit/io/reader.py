@@ -38,7 +38,7 @@ def read(
     blackbody: PathLike | ArrayLike | None = None,
     clip: bool = True,
     times: Any = None,
-    time_shift_s: float = 0.0,
+    clock_offset_s: float = 0.0,
     order: str | None = None,
 ) -> xr.DataArray:
     """Read thermograms as the maker's software shows them, or with other settings.
@@ -72,7 +72,7 @@ def read(
         extends the calibration instead, for example to open sky.
     times : path or array_like, optional
         A date and time, or elapsed seconds, for each frame; or a file that lists them.
-    time_shift_s : float
+    clock_offset_s : float
         Added to every time, for a clock that was wrong or in another zone. [s]
     order : {"name", "time"}, optional
         By default a list keeps its order, and a folder or pattern is sorted by capture time if
@@ -108,7 +108,7 @@ def read(
     caveats += [caveat for each in recordings for caveat in each.warnings]
 
     with naming(first.path):
-        stamps, found = frame_times([frame.time for _, frame in frames], times, time_shift_s)
+        stamps, found = frame_times([frame.time for _, frame in frames], times, clock_offset_s)
     caveats += _about(first.path, found)
     conversions: Sequence[Conversion | None]
     if counts:

@@ -47,9 +47,9 @@ def outdoor_campaign(
         The maps are surface temperatures, with the camera's drift and shading taken out. A lens
         without distortion gives a view by ``pixel_m``.
     """
-    if not weather.wind_speed >= 0:
-        raise DataError(f"The wind speed must be 0 or more, not {weather.wind_speed:g}.")
-    instruments, wind = Instruments(errors, seed), weather.wind_speed
+    if not weather.wind >= 0:
+        raise DataError(f"The wind speed must be 0 or more, not {weather.wind:g}.")
+    instruments, wind = Instruments(errors, seed), weather.wind
     if h_out is None:
         jurges = 5.7 + 3.8 * wind if wind < 5 else 7.2 * wind**0.78
         h_out = jurges / (1 + instruments.error("h"))

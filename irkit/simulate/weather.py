@@ -23,7 +23,7 @@ class Weather:
     swing_in : float
         The amplitude of the daily wave indoors, warmest at 18:00. Random changes of a third of
         it come with it. [K]
-    wind_speed : float
+    wind : float
         Only an outdoor campaign uses it. [m/s]
     """
 
@@ -32,7 +32,7 @@ class Weather:
     swing: float = 0.0
     spells: float = 0.0
     swing_in: float = 0.0
-    wind_speed: float = 2.0
+    wind: float = 2.0
 
     def airs(self, time: NDArray, seed: int | np.random.Generator = 0) -> tuple[NDArray, NDArray]:
         """Return the indoor and the outdoor temperature [°C] at `time` after a midnight [s]."""

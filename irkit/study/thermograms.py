@@ -114,9 +114,9 @@ def open_thermograms(study: Study, log_utc_offset_s: int | None = None) -> Therm
     if table is None:
         raise study.error("[thermograms]", "is missing. Add it, with the files.")
     sources = thermogram_sources(study)
-    options = table.model_dump(exclude={"files", "dayfirst", "clock_offset_s"}, exclude_none=True)
+    options = table.model_dump(exclude={"files", "dayfirst"}, exclude_none=True)
     beside = {key: file for key, file in side_files(study).items() if key != "log"}
-    options |= beside | {"band_um": study.camera.band_um, "time_shift_s": table.clock_offset_s}
+    options |= beside | {"band_um": study.camera.band_um}
     if "times" in beside:
         dayfirst = study.log.dayfirst if study.log and table.dayfirst is None else table.dayfirst
         options["times"] = read_times(

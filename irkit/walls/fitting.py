@@ -7,7 +7,7 @@ import numpy as np
 
 from irkit.core import Estimate
 from irkit.walls.clock import span_text
-from irkit.walls.grid import Grid
+from irkit.walls.grid import TimeGrid
 from irkit.walls.record import SOURCES, Record
 from irkit.walls.result import DAY, U_UNIT, Check, Fit
 
@@ -28,7 +28,7 @@ def fitted_conductance(
     return Estimate(float(value), U_UNIT, {**meters, **probes, "noise": scatter})
 
 
-def fit_checks(grid: Grid, fit: Fit, conductance: Estimate) -> tuple[Check, ...]:
+def fit_checks(grid: TimeGrid, fit: Fit, conductance: Estimate) -> tuple[Check, ...]:
     """Test the record's length, the share of the flux that is missed, and the fit's precision."""
     scatter = math.hypot(conductance.budget["noise"], conductance.budget.get("model", 0.0))
     interval = _NINETY_PERCENT * scatter / conductance.value

@@ -19,7 +19,7 @@ _LONGEST_STEP = 3 * HOUR
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class TimeGrid:
     """Means over even steps, in unbroken runs laid end to end.
 
     Temperatures are known throughout; a flux is NaN in a step that it was not logged for.
@@ -51,7 +51,7 @@ class Grid:
         return np.where(self.age >= steps, np.roll(series, steps), np.nan)
 
 
-def even_steps(record: Record, step: float) -> Grid:
+def even_steps(record: Record, step: float) -> TimeGrid:
     """Average a record over steps of `step` seconds, or the logger's if that is longer.
 
     Averaging keeps a linear wall's equations as they are, quiets the probes' noise, which would
@@ -89,7 +89,7 @@ def even_steps(record: Record, step: float) -> Grid:
     )
     inner, outer = (np.interp(fine, time, record[name][known]).mean(1) for name in record.probes)
     stops = np.cumsum(counts)
-    return Grid(
+    return TimeGrid(
         step,
         fine.mean(axis=1),
         inner,

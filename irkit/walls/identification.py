@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from irkit.core import DataError
-from irkit.walls.grid import Grid
+from irkit.walls.grid import TimeGrid
 from irkit.walls.ladder import Ladder, Structure
 from irkit.walls.noise import Noise, NoiseModels
 from irkit.walls.result import HOUR, Array
@@ -35,7 +35,7 @@ class Linearised:
 class Problem:
     """One structure on one record. `noises` weigh each face's residuals."""
 
-    def __init__(self, grid: Grid, structure: Structure) -> None:
+    def __init__(self, grid: TimeGrid, structure: Structure) -> None:
         fewest = 4 * len(structure.labels)
         fluxes = {name: q for name, q in grid.fluxes.items() if np.isfinite(q).sum() >= fewest}
         if not fluxes:

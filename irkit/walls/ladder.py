@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irkit.core.compiled import kernel
-from irkit.walls.grid import Grid
+from irkit.walls.grid import TimeGrid
 from irkit.walls.result import DAY, HOUR, Array
 
 # What went before a run is a random walk back from its first temperatures, in these spans of age.
@@ -58,7 +58,7 @@ class Structure:
 class Ladder:
     """The fluxes that any chain would pass under a grid's temperatures."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: TimeGrid) -> None:
         self._step, self._age = grid.step, grid.age
         self._faces = [_FACES.index(name) for name in grid.fluxes]
         temps = np.array([grid.temp_in, grid.temp_out])

@@ -15,7 +15,7 @@ from irkit.core import DataError
 from irkit.core.residuals import effective_sample_size
 from irkit.walls.clock import span_text
 from irkit.walls.fitting import fit_checks, fitted_conductance
-from irkit.walls.grid import Grid, even_steps
+from irkit.walls.grid import TimeGrid, even_steps
 from irkit.walls.noise import NoiseModels
 from irkit.walls.record import Record
 from irkit.walls.result import DAY, HOUR, Array, Check, Fit, MethodResult
@@ -91,7 +91,7 @@ def _influence(fit: _Regression) -> Array:
 
 
 def _result(
-    method: str, record: Record, grid: Grid, fit: _Regression, rivals: Sequence[_Regression]
+    method: str, record: Record, grid: TimeGrid, fit: _Regression, rivals: Sequence[_Regression]
 ) -> MethodResult:
     """Report `fit`; its distance from `rivals` is the uncertainty of the choice of model."""
     weights = _influence(fit)
@@ -217,7 +217,7 @@ def anderlind(record: Record, *, history: float | None = None) -> MethodResult:
     raise DataError(_TOO_SHORT)
 
 
-def _with_history(grid: Grid, flux: str, lags: int) -> _Regression | None:
+def _with_history(grid: TimeGrid, flux: str, lags: int) -> _Regression | None:
     temps = grid.temp_in, grid.temp_out
     changes = [each - grid.lagged(each, 1) for each in temps]
     columns = [grid.lagged(each, lag) for each in changes for lag in range(lags)]

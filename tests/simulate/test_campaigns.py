@@ -80,7 +80,7 @@ def test_pillar_maps_hold_their_psi_and_chi():
 
 
 def test_outdoor_maps_follow_the_wind():
-    campaign = outdoor_campaign(weather=Weather(wind_speed=1), camera=Camera(distortion=()))
+    campaign = outdoor_campaign(weather=Weather(wind=1), camera=Camera(distortion=()))
     flux = (5.7 + 3.8) * campaign.frames.mean(axis=(0, 1))
     post, U = campaign.truth["zones"]["post"], campaign.truth["wall"]["U"]
     assert (flux / 20 - U).sum() * 0.005 == pytest.approx(post["psi"], rel=0.01)

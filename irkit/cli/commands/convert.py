@@ -63,7 +63,7 @@ def convert(
     clip: Annotated[bool, typer.Option(help="Clip at a FLIR camera's lower limit.")] = True,
     times: Annotated[Path | None, typer.Option(help="A file with each frame's time.")] = None,
     dayfirst: DayFirst = None,
-    time_shift_s: Annotated[float, typer.Option(help="Seconds to add to every time.")] = 0.0,
+    clock_offset_s: Annotated[float, typer.Option(help="Seconds to add to every time.")] = 0.0,
     order: Annotated[str | None, typer.Option(help="Of a stack's files: name or time.")] = None,
     scheduler: Scheduler = None,
 ) -> None:

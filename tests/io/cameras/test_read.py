@@ -147,7 +147,7 @@ def test_given_times(saved):
     assert "time" not in irkit.read(path).coords
     assert_array_equal(irkit.read(path, times=[0, 0.5]).time, pd.to_timedelta([0, 500], "ms"))
     listed = saved(b"time\n2026-01-31 18:30:00\n2026-01-31 18:31:00\n", "times.csv")
-    shifted = irkit.read(path, times=listed, time_shift_s=-3600)
+    shifted = irkit.read(path, times=listed, clock_offset_s=-3600)
     assert_array_equal(shifted.time, pd.date_range("2026-01-31 17:30", periods=2, freq="min"))
     assert codes(irkit.read(path, times=[5, 1])) == {"times_out_of_order"}
 
