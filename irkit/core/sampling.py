@@ -68,6 +68,7 @@ def sample_posterior(
     walkers: int | None = None,
     max_steps: int = 5000,
     vectorized: bool = False,
+    watched: Callable[[NDArray[np.float64]], NDArray[np.float64]] | None = None,
     seed: int = 0,
 ) -> Posterior:
     """Sample a posterior until it has converged or `max_steps` is reached.
@@ -86,6 +87,9 @@ def sample_posterior(
     max_steps : int
     vectorized : bool
         Whether `log_probability` takes an array (points, parameters) and returns (points,).
+    watched : callable, optional
+        Turns (..., parameters) into the (..., quantities) that are wanted. The diagnostics are then
+        theirs, and do not wait for parameters that nobody reads.
     seed : int
         The same seed gives the same draws.
     """
@@ -111,12 +115,13 @@ def sample_posterior(
     while True:
         state = sampler.run_mcmc(state, min(_STEPS_BETWEEN_CHECKS, max_steps - sampler.iteration))
         chain = sampler.get_chain(discard=sampler.iteration // 2)
+        judged = watched(chain) if watched else chain
         with np.errstate(invalid="ignore"):  # a walker that never moved has no autocorrelation
-            memory = np.nan_to_num(emcee.autocorr.integrated_time(chain, tol=0), nan=len(chain))
+            memory = np.nan_to_num(emcee.autocorr.integrated_time(judged, tol=0), nan=len(chain))
         memory = np.maximum(memory, 1)
         posterior = Posterior(
             samples=chain[:: max(1, int(memory.min() / 2))].reshape(-1, centre.size),
-            r_hat=_split_r_hat(chain),
+            r_hat=_split_r_hat(judged),
             effective_samples=len(chain) * walkers / memory,
             acceptance=float(sampler.acceptance_fraction.mean()),
             steps=sampler.iteration,

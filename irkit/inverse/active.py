@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
 from irkit.core import Caveat, DataError, Estimate, Uncertainty, report_progress
-from irkit.inverse.checks import check_duration, judge
+from irkit.inverse.checks import check_duration, judge, judge_zone
 from irkit.inverse.losses import Losses
 from irkit.inverse.models import fit_sound_wall
 from irkit.inverse.quadrupoles import Layer
@@ -26,10 +26,14 @@ class ZoneFit:
         ``R_insulation``, without the outer layer. A zone's are equivalent values, and it also has
         ``incidence_factor`` and, given its size, ``psi`` or ``chi``.
     fit : LayerFit
+    slow_halo : float
+        The share of ψ or χ that the wall around the zone gives back once the outer layer has
+        warmed, later than a test can show. `estimates` are for the zone alone, and leave it out.
     """
 
     estimates: dict[str, Estimate]
     fit: LayerFit
+    slow_halo: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +136,9 @@ def fit_series(
         losses, zones = Losses(wall, zone_model), {}
         for done, name in enumerate(series.contrasts, 1):
             strip = fit_zone(wall, name, zone_model)
-            zones[name] = ZoneFit(losses.zone_estimates(name, strip), strip)
+            width = series.widths.get(name) or series.areas.get(name, 0) ** 0.5
+            halo = losses.slow_halo(width) if width else 0.0
+            zones[name] = ZoneFit(losses.zone_estimates(name, strip), strip, halo)
             report_progress("Fitting the zones", done, len(series.contrasts))
         sound = ZoneFit(losses.sound_estimates(), wall.fit)
         return ActiveFit(sound, zones, model, wall.reason, wall.outer, series, (), losses, options)
@@ -150,7 +156,9 @@ def fit_series(
             why = "the outer layer is known" if outer_layer else "the heat reached the outer layer"
         fit = replace(fit, reason=f"Model C was used because {why}. {fit.reason}")
     fits = {name: zone.fit for name, zone in fit.zones.items()}
-    caveats = judge(series, fit.model, fit.sound.estimates["R"], fit.sound.fit, fits)
+    caveats = [*judge(series, fit.model, fit.sound.estimates["R"], fit.sound.fit, fits)]
+    for name, zone in fit.zones.items():
+        caveats += judge_zone(name, zone.estimates["incidence_factor"])
     return replace(fit, warnings=(*series.warnings, *fit._losses.wall.warnings, *caveats))
 
 
@@ -168,5 +176,5 @@ def _compared(simpler: ActiveFit, fuller: ActiveFit) -> tuple[ActiveFit, bool]:
 
     zones = {name: widened(zone, fuller.zones[name]) for name, zone in simpler.zones.items()}
     return replace(simpler, sound=widened(simpler.sound, fuller.sound), zones=zones), (
-        max(shares) < 0.5
+        max(shares) < 1
     )

@@ -14,6 +14,7 @@ SHORTEST_S, _ADVISED_S = HOUR, 3 * HOUR
 _LONG_GAP_S = HOUR / 2
 # Shares of R that the fit itself leaves open: a weak result, and none.
 _WEAK, _UNIDENTIFIED = 0.06, 0.2
+_OPEN = 0.15  # the same for a zone's extra loss
 # Shares of the flux that a drifting residual may be: a poor fit, and none.
 _POOR, _UNFIT = 0.03, 0.25
 # Errors of scale, which no length of test lessens.
@@ -66,6 +67,18 @@ def judge(
                 "sunshine, a loose sensor, a clock offset or a missing layer.",
             )
     yield from _record_caveats(series, model)
+
+
+def judge_zone(name: str, factor: Estimate) -> Iterator[Caveat]:
+    """Yield a caveat if the data leave much of a zone's incidence `factor` to the prior."""
+    if abs(factor.budget.get(f"prior of zone {name}", 0)) > max(
+        _OPEN * abs(factor.value - 1), 0.02
+    ):
+        yield Caveat(
+            "zone_not_settled",
+            f"The zone {name!r} was still changing when the test ended, so its loss is poorly "
+            "known. Timber in thick insulation needs a longer heating.",
+        )
 
 
 def _misfit(fit: LayerFit) -> float:

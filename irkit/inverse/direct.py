@@ -27,7 +27,8 @@ class Convolution:
         self, time: NDArray[np.float64], *, past: float = 0.0, like: "Convolution | None" = None
     ) -> None:
         self.elapsed = time - time[0]
-        ages = np.median(np.diff(time)), self.elapsed[-1] + past
+        steps = np.diff(time)
+        ages = max(steps.min(), np.median(steps) / 1e3), self.elapsed[-1] + past
         self._contour: Contour = like._contour if like else Contour.spanning(*ages)
         self.nodes = np.append(self._contour.nodes, 0)
 
@@ -35,7 +36,8 @@ class Convolution:
         """Return the basis for an input that is linear between its samples."""
         nodes = self._contour.nodes
         ramps = _sum_ramps(self.elapsed, temperature, nodes) * (self._contour.weights / nodes**2)
-        return np.column_stack([ramps, np.full(len(ramps), temperature[0])])
+        # The steady node takes what the contour misses of the input, as the pole at 0 is hardest.
+        return np.column_stack([ramps, temperature - ramps.sum(axis=1).real])
 
     def step_basis(self) -> NDArray[np.complex128]:
         """Return the basis that, times :meth:`earlier_step`, gives the input's unseen past."""
@@ -98,7 +100,7 @@ def surface_fluxes(
     --------
     >>> flux_in, flux_out = surface_fluxes([Layer(2.0, 30)], [0, 600, 86400], [20, 30, 30], 0)
     >>> flux_in.round(1)
-    array([10. , 23.9, 15. ])
+    array([10. , 23.8, 15. ])
     """
     times = np.asarray(time, dtype=float)
     if times.ndim != 1 or times.size < 2 or not np.all(np.diff(times) > 0):

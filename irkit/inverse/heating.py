@@ -39,7 +39,7 @@ def find_heating(
     >>> time = np.arange(0, 20000, 60.0)
     >>> warming = 1 - np.exp(-np.maximum(time - 6000, 0) / 900)
     >>> print(np.round(find_heating(time, 15 + 10 * warming, 3 + 20 * warming), -2))
-    [ 6000. 19900.]
+    [ 6000. 20000.]
     """
     clock, temperature, flux = _by_minute(time, temp_surface, flux_in)
     if start is not None and not clock[0] - HOUR / 6 <= start < clock[-1]:

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from irkit.core import Estimate, propagate
 from irkit.inverse.models import SoundWall
-from irkit.inverse.regression import Errors, LayerFit, combined, estimate, mapped
+from irkit.inverse.regression import LayerFit, combined, estimate, mapped
 from irkit.inverse.solver import STEP
-from irkit.inverse.zones import ZoneModel
+from irkit.inverse.zones import FANNING, ZoneModel
 from irkit.surface import surface_resistance
 
 _SURFACES = surface_resistance("inside") + surface_resistance("outside")
-# How far a bridge's loss lies from that of the layers which mimic it, in simulated walls.
-_MIMICRY = 0.015
+_DIFFUSIVITY = 0.6e-6  # of masonry, which gives a layer's thickness from R and b [m²/s]
+_UNSEEN = 0.7  # the part of the slow halo that pictures of some hours' heating do not show
 
 
 def transmittance(R: Any) -> Any:
@@ -56,6 +56,8 @@ class Losses:
         """
         films = surface_resistance("inside") + self.wall.record.response.film
         R = self.R(strip, behind)
+        if self.wall.behind is not None:
+            R -= (R - self.insulation(strip)) * (1 - np.exp(FANNING * strip[..., -1]))
         films = films if self.zone_model == "strip" else _SURFACES
         return np.exp(strip[..., -1]) * (self.R(sound, behind) - R) / (R + films)
 
@@ -75,13 +77,11 @@ class Losses:
         def about(formula: Callable[[float, float], float], unit: str) -> Estimate:
             """`formula` takes the sound wall's U and the excess."""
 
-            def model(sound: NDArray, strip: NDArray, behind: float, more: float = 1.0) -> float:
+            def model(sound: NDArray, strip: NDArray, behind: NDArray) -> float:
                 U = transmittance(self.R(sound, behind))
-                return formula(U, more * self.excess(sound, strip, behind))
+                return formula(U, self.excess(sound, strip, behind))
 
-            found = measure(model, unit)
-            shifted = model(self.wall.fit._logs, fit._logs, self._behind[0][0], 1 + _MIMICRY)
-            return found.with_term("sideways flow", shifted - found.value)
+            return measure(model, unit)
 
         estimates = {}
         for key, unit, power, sizes in (
@@ -97,14 +97,24 @@ class Losses:
             "U": about(lambda U, excess: U * (1 + excess), "W/(m2 K)"),
         }
 
-    @property
-    def _behind(self) -> tuple[NDArray, Errors]:
-        behind = self.wall.behind
-        return (np.zeros(2), {}) if behind is None else (behind.mean, behind.errors)
+    def slow_halo(self, width: float) -> float:
+        """Return the share of a bridge's loss that the wall beyond its zone will give back.
+
+        The heat that a bridge lets through spreads in the outer layer and warms it, so that the
+        insulation around loses less. In all that is (R_outer + R_se) U of the bridge's loss,
+        fading sideways as the layer's slowest mode does. It takes a day to develop.
+        """
+        logs = self.wall.fit._logs
+        R, b = np.exp(logs[-2:] if self.wall.behind is None else self.wall.behind.mean)
+        behind = R + surface_resistance("outside")
+        reach = 2 / np.pi * behind * b * np.sqrt(_DIFFUSIVITY)
+        return float(_UNSEEN * behind * transmittance(self.R(logs)) * np.exp(-width / 2 / reach))
 
     def _measure(self, strip: LayerFit) -> Callable[[Callable[..., float], str], Estimate]:
         """Return what propagates all errors through a ``model(sound, strip, behind)``."""
-        parts = [(each._logs, each._errors) for each in (self.wall.fit, strip)] + [self._behind]
+        parts = [(each._logs, each._errors) for each in (self.wall.fit, strip)]
+        outer = self.wall.behind
+        parts.append((np.zeros(2), {}) if outer is None else (outer.mean, outer.errors))
         values = np.hstack([logs for logs, _ in parts])
         ends = np.cumsum([logs.size for logs, _ in parts])[:-1]
         points = values + STEP * np.eye(values.size + 1, values.size, -1)

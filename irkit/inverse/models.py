@@ -20,6 +20,8 @@ _STARTS = np.log(
 _INNER_SPREAD = 1.5
 # From concrete to light blocks, within two spreads of the logarithm.
 _MASONRY, _MASONRY_SPREAD = np.log([0.3, 800]), np.array([0.7, 0.6])
+# With less swing on the outer face, model D would fit the noise of its probe. [K]
+_LEAST_SWING = 1.0
 # Model D is trusted if it leaves less than this share of the outer flux, beyond some noise [W/m²].
 _OUTER_MISFIT, _OUTER_NOISE = 0.1, 0.3
 
@@ -74,7 +76,7 @@ def fit_sound_wall(
     if known:
         return SoundWall(record, fit, size // 2, "The outer layer was given.")
     reason = "The outer layer was fitted with the others, starting from typical masonry."
-    if record.series.flux_out is None or not record.on_surface:
+    if record.series.flux_out is None or not record.on_surface or record.swing < _LEAST_SWING:
         return SoundWall(record, fit, size // 2, reason)
     try:
         face = _model_d(record, record.series.flux_out, fit, prior, inner)

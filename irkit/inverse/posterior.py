@@ -1,5 +1,7 @@
 """The Bayesian posterior of an active test, as a check on the linearised budgets."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +10,11 @@ from numpy.typing import NDArray
 from irkit.core import Caveat, DataError, Estimate
 from irkit.core.sampling import Posterior, sample_posterior
 from irkit.inverse.active import ActiveFit
-from irkit.inverse.losses import transmittance
-from irkit.inverse.regression import Errors, Objective, combined, mapped
+from irkit.inverse.regression import Errors, LayerFit, combined, mapped
 from irkit.inverse.zones import Excess, relative_errors
 
 # These act on the result, not on the fit.
-_AFTERWARDS = ("scale", "sideways flow", "model A")
+_AFTERWARDS = ("scale", "model A")
 # The two answers agree within this share of u in their value, and this factor in their u.
 _SHIFT, _WIDER = 0.5, 1.5
 
@@ -29,7 +30,7 @@ class PosteriorCheck:
     draws : ndarray
     linear : Estimate
     sampler : Posterior
-        With the convergence diagnostics.
+        With the convergence diagnostics of that quantity. Single layers mix more slowly.
     """
 
     quantity: str
@@ -67,66 +68,76 @@ def sample_fit(
 ) -> PosteriorCheck:
     """Sample the posterior of the sound wall's R, or of a `zone`'s ψ or χ, with emcee.
 
-    The layers are sampled together with the errors of the flux meter, of h and of the contrasts'
-    gain. Offsets and the time before the log are linear, and are integrated out exactly.
+    The wall's layers are sampled with the flux meter's error; a zone's with the errors of h and
+    of the contrasts' gain. Offsets and the time before the log are linear, and are integrated out
+    exactly. A zone's contrast is not allowed to move the sound wall, whose small effect on it is
+    added from the budget.
     """
     if zone is not None and zone not in fit.zones:
         raise DataError(f"There is no zone {zone!r}, only: {', '.join(fit.zones)}.")
     losses, wall, series = fit._losses, fit._losses.wall, fit.series
-    fits = [wall.fit] if zone is None else [wall.fit, fit.zones[zone].fit]
-    objectives = [each._objective for each in fits]
+    sampled = fit.sound if zone is None else fit.zones[zone]
     scales = [{"flux meter": np.array([[wall.record.uncertainty.flux_meter]])}]
     if zone is not None:
-        scales += [relative_errors(series.coefficients[1]), relative_errors(series.contrast_gain)]
-    floor = 1e-10 * np.eye(len(scales))  # keeps an exact instrument inside the prior
-    scale_precision = np.linalg.inv(_covariance(scales) + floor)
-    ends = np.cumsum([each.prior.free.sum() for each in objectives])
-
-    def unpacked(points: NDArray) -> tuple[list[NDArray], NDArray]:
-        *parts, errors = np.split(points, ends, axis=1)
-        logs = [each.whole(part) for each, part in zip(objectives, parts, strict=True)]
-        held = np.flatnonzero(~objectives[-1].prior.free[: wall.fit._logs.size])
-        logs[-1][:, held] = logs[0][:, held]
-        return logs, errors
-
-    def log_probability(points: NDArray) -> NDArray:
-        logs, errors = unpacked(points)
-        meter, *factors = np.exp(errors.T[..., None])
-        misses = [objectives[0].response(logs[0]) / meter - objectives[0].flux]
-        if zone is not None:
-            (h, gain), excess = factors, objectives[1].response
-            assert isinstance(excess, Excess)
-            excess = replace(excess, sound=wall.record.response.transfer(logs[0]), h=excess.h * h)
-            misses.append(excess(logs[1]) / (h * gain) - objectives[1].flux)
-        misses += map(_from_prior, objectives, logs)
-        scale_cost = np.sum(errors @ scale_precision * errors, axis=1)
-        return -0.5 * (np.sum(np.hstack(misses) ** 2, axis=1) + scale_cost)
-
-    free = [mapped(np.eye(f._logs.size)[f._objective.prior.free], f._errors) for f in fits]
-    covariance = _covariance([*free, *scales])
-    start = np.hstack([*(f._logs[f._objective.prior.free] for f in fits), np.zeros(len(scales))])
-    covariance += 1e-10 * np.eye(start.size)
-    sampler = sample_posterior(
-        log_probability, start, covariance, vectorized=True, max_steps=max_steps, seed=seed
-    )
-
-    logs = unpacked(sampler.samples)[0]
-    quantity, draws, estimates = "R", losses.R(logs[0]), fit.sound.estimates
+        scales = [relative_errors(series.coefficients[1]), relative_errors(series.contrast_gain)]
+    later = {*_AFTERWARDS, *(["outer layer"] if wall.behind else [])}
+    quantity, U = "R", fit.sound.estimates["U"].value
     if zone is not None:
-        estimates, U, excess = fit.zones[zone].estimates, transmittance(draws), losses.excess(*logs)
-        quantity = next(key for key in ("psi", "chi", "U") if key in estimates)
+        quantity = next(key for key in ("psi", "chi", "U") if key in sampled.estimates)
+        later |= wall.fit._errors.keys() - scales[0].keys() - scales[1].keys()
+
+    def result(logs: NDArray) -> NDArray:
+        if zone is None:
+            return losses.R(logs)
+        excess = losses.excess(wall.fit._logs, logs)
         size = series.widths.get(zone) or series.areas.get(zone)
-        draws = size * U * excess if size else U * (1 + excess)
-    linear = estimates[quantity]
-    later = [*_AFTERWARDS, *(["outer layer"] if wall.behind else [])]
-    rest = np.hypot.reduce([linear.budget.get(source, 0.0) for source in later])
+        return size * U * excess if size else U * (1 + excess)
+
+    draws, sampler = _sample(sampled.fit, scales, result, max_steps, seed)
+    linear = sampled.estimates[quantity]
+    rest = math.hypot(*(linear.budget.get(source, 0.0) for source in sorted(later)))
     draws = draws + np.random.default_rng(seed).normal(0, rest, draws.size)
     return PosteriorCheck(quantity, draws, linear, sampler)
 
 
-def _from_prior(objective: Objective, logs: NDArray) -> NDArray:
-    prior = objective.prior
-    return (logs - prior.mean)[:, prior.free] @ prior.weights.T
+def _sample(
+    fit: LayerFit,
+    scales: list[Errors],
+    result: Callable[[NDArray], NDArray],
+    max_steps: int,
+    seed: int,
+) -> tuple[NDArray, Posterior]:
+    """Sample a fit's parameters, and the logarithms of the factors in its flux; h is the first."""
+    objective, prior = fit._objective, fit._objective.prior
+    count, floor = int(prior.free.sum()), 1e-10  # keeps an exact instrument inside the prior
+    precision = np.linalg.inv(_covariance(scales) + floor * np.eye(len(scales)))
+
+    def log_probability(points: NDArray) -> NDArray:
+        layers, errors, response = points[:, :count], points[:, count:], objective.response
+        if isinstance(response, Excess):
+            response = replace(response, h=response.h * np.exp(errors[:, :1]))
+        factor = np.exp(errors.sum(axis=1, keepdims=True))
+        misses = response(objective.whole(layers)) / factor - objective.flux
+        strays = (layers - prior.mean[prior.free]) @ prior.weights.T
+        squares = np.hstack([misses**2, strays**2, errors @ precision * errors])
+        return -0.5 * squares.sum(axis=1)
+
+    def watched(points: NDArray) -> NDArray:
+        return result(objective.whole(points[..., :count]))[..., None]
+
+    start = np.append(fit._logs[prior.free], np.zeros(len(scales)))
+    free = mapped(np.eye(prior.free.size)[prior.free], fit._errors)
+    covariance = _covariance([free, *scales]) + floor * np.eye(start.size)
+    sampler = sample_posterior(
+        log_probability,
+        start,
+        covariance,
+        vectorized=True,
+        watched=watched,
+        max_steps=max_steps,
+        seed=seed,
+    )
+    return watched(sampler.samples).ravel(), sampler
 
 
 def _covariance(parts: list[Errors]) -> NDArray:

@@ -64,11 +64,20 @@ class Record:
         self.on_surface = probed and self.outside is not None
         self._time, self._logged = time, np.isfinite(inside) & (time > start - _FITTED_S)
         fitted = self._logged & ((time < start) | (time >= start + skip_s))
+        if not np.any(fitted & (time > start)):
+            raise DataError("The fit cannot identify R: none of the heating is left to fit.")
         self.windows = self._windows(fitted & np.isfinite(self.thinned(series.flux_in)), _WINDOW_S)
         self.inside = self._as_roots(inside) if roots else inside
         film = surface_resistance("outside") if outdoors and not probed else 0.0
         self.response = self.windows.response(self.inside, self.outside, "in", film)
         self._past = self._past_spreads()
+
+    @property
+    def swing(self) -> float:
+        """The range of the outdoor temperature. [K]"""
+        if self.outside is None:
+            return 0.0
+        return float(np.ptp(self.windows.mean(self.windows.filled(self.outside))))
 
     def thinned(self, values: NDArray) -> NDArray:
         """Return one of the series on this record's samples, which average a very fast log."""
@@ -155,9 +164,7 @@ class Record:
         before = windows.mean(windows.filled(self.inside))[windows.time < start]
         indoors = 0.1 + np.ptp(before) if before.size > 1 else 1.0
         outdoors = 0.3 + 3 * max(0, 1 - np.ptp(windows.samples) / (6 * HOUR))
-        if self.outside is not None:
-            outdoors += 1.5 * np.ptp(windows.mean(windows.filled(self.outside)))
-        return np.array([indoors, outdoors])
+        return np.array([indoors, outdoors + 1.5 * self.swing])
 
     def _as_roots(self, inside: NDArray) -> NDArray:
         elapsed = self.windows.samples - self.series.heating_start

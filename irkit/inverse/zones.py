@@ -31,7 +31,7 @@ _LINING, _INSULATION, _OUTER, _SHARE = 0.3, 1.5, 0.2, 0.7
 # A lining gathers heat for a stud over this width [m], or this share of a zone of unknown width.
 _STRIP_WIDTH, _USUAL_SHARE = 0.135, 0.45
 # Behind a narrow strip heat fans out, so its outer layer's R scales as its share to this power.
-_FANNING = 0.75
+FANNING = 0.6
 _LEAST_EFFUSIVITY = 60.0  # about which a strip's insulation is expected, with its bridge
 _THROUGH_ALL = 4.0  # by which the spreads widen for a bridge that crosses every layer
 
@@ -142,7 +142,7 @@ def zone_prior(wall: SoundWall, label: str, share: float | None, widening: float
     mean[inner - 1] = max(mean[inner - 1], np.log(_LEAST_EFFUSIVITY))
     if share:
         narrowing = np.eye(mean.size)[-1]
-        narrowing[inner:-1] = [_FANNING, -_FANNING][: sound.size - inner]
+        narrowing[inner:-1] = [FANNING, -FANNING][: sound.size - inner]
         mean += narrowing * np.log(_USUAL_SHARE)
         mean[-1], own[:, -1] = np.log(share), _SHARE * narrowing
     shared = mapped(np.eye(mean.size, sound.size), wall.fit._errors)

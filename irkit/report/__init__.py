@@ -1,5 +1,16 @@
 """The HTML report, and each of its figures as a function that takes an ``ax``."""
 
+from irkit.report.active_plots import (
+    plot_contrasts,
+    plot_durations,
+    plot_fit,
+    plot_fluxes,
+    plot_outer_fit,
+    plot_posterior,
+    plot_residuals,
+    plot_sensitivities,
+    plot_temperatures,
+)
 from irkit.report.boundaries import plot_boundary, plot_histogram
 from irkit.report.bridges import plot_along, plot_budget, plot_plateau, plot_profile
 from irkit.report.camera import plot_camera_offset, plot_surroundings
@@ -22,17 +33,26 @@ __all__ = [
     "plot_boundary",
     "plot_budget",
     "plot_camera_offset",
+    "plot_contrasts",
     "plot_convergence",
+    "plot_durations",
+    "plot_fit",
     "plot_flux_fit",
     "plot_flux_line",
+    "plot_fluxes",
     "plot_h",
     "plot_histogram",
     "plot_log",
     "plot_map",
     "plot_operative_temperature",
+    "plot_outer_fit",
     "plot_plateau",
+    "plot_posterior",
     "plot_profile",
+    "plot_residuals",
+    "plot_sensitivities",
     "plot_surroundings",
+    "plot_temperatures",
     "plot_thermogram",
     "plot_wall_methods",
     "plot_wall_posterior",

@@ -9,9 +9,10 @@ import pandas as pd
 
 from irkit import inverse
 from irkit.bridges import BridgeScan
-from irkit.core import DataError, Estimate, propagate, report_progress
+from irkit.core import DataError, Estimate, propagate
+from irkit.core.progress import dask_progress
 from irkit.inverse import ActiveFit, Layer, ZoneSeries
-from irkit.study.active_pictures import ContrastMaps, binned, binning
+from irkit.study.active_pictures import ContrastMaps, binned, known_mean
 from irkit.study.active_series import clock, heating_coefficient, scan_zone, zone_series
 from irkit.study.common import begin_results
 from irkit.study.layout import Zone
@@ -24,6 +25,8 @@ __all__ = ["analyse", "fit_options", "run", "zone_series"]
 _PASSED_ON = {"model", "zone_model", "outer_layer_u", "fixed", "temperature_input", "skip_s"}
 # The contrast nears its steady shape in this last share of the heating.
 _LATE = 0.4
+# How far the room's vertical gradient at a zone may lie from its median over the wall.
+_STRATIFIED = 0.15
 _EQUIVALENT = (
     "Within about a wall's thickness of a bridge, where heat flows sideways, it is only an "
     "equivalent value. It assumes the sensors' h everywhere."
@@ -65,14 +68,12 @@ def analyse(scene: Scene, series: ZoneSeries) -> Results:
     sound = next(zone for zone in scene.zones if zone.kind == "sound")
     results.zones[sound.name].estimates["R"] = fit.sound.estimates["R"]
 
-    maps = ContrastMaps(scene, series.origin)
+    maps = ContrastMaps(scene, series)
     late = _add_maps(results, maps, fit)
     for zone in scene.bridges:
         _add_bridge(results.zones[zone.name], scene, zone, fit, late)
     if options.flux_map_interval_s:
-        results.stacks["flux_over_time"] = partial(
-            maps.write_flux, series, options.flux_map_interval_s
-        )
+        results.stacks["flux_over_time"] = partial(maps.write_flux, options.flux_map_interval_s)
     if options.durations:
         results.details["durations"] = inverse.fit_durations(fit)
     if options.posterior:
@@ -84,19 +85,19 @@ def analyse(scene: Scene, series: ZoneSeries) -> Results:
 
 def _add_maps(results: Results, maps: ContrastMaps, fit: ActiveFit) -> Map:
     """Add the maps of flux, R and U, and return the mean contrast late in the heating."""
+    import dask
+
     scene, series, most_bins = maps.scene, fit.series, maps.scene.study.active.map_bins
-    moments = maps.moments(series.heating_start, series.heating_end)
+    moments = maps.moments
     since = moments[-1] - _LATE * (moments[-1] - series.heating_start)
-    size, grid = binning(scene.grid, most_bins or 1)
-    total, count, coarse = np.zeros(scene.grid.shape), np.zeros(scene.grid.shape), []
-    for done, moment in enumerate(moments, 1):
-        contrast = maps.at(moment)
-        coarse.append(binned(contrast, size))
-        if moment >= since:
-            total += np.nan_to_num(contrast)
-            count += np.isfinite(contrast)
-        report_progress("Following the contrast", done, moments.size)
-    late = (total / np.where(count, count, np.nan)).astype(np.float32)
+    moments = moments if most_bins else moments[moments >= since]
+    contrasts = maps.at(moments)
+    coarse, grid = binned(contrasts, scene.grid, most_bins or 1)
+    late, coarse = dask.compute(
+        known_mean(contrasts[np.searchsorted(moments, since) :], 0),
+        coarse,
+        callbacks=dask_progress("Following the contrast"),
+    )
 
     sound = fit.sound.fit
     flux = np.interp(moments[moments >= since], sound.time, sound.measured).mean()
@@ -104,7 +105,7 @@ def _add_maps(results: Results, maps: ContrastMaps, fit: ActiveFit) -> Map:
     through = flux - series.coefficients[1].value * late
     results.maps["flux"] = Map(through, scene.grid, "W/m2", "Heat flux", note)
     if most_bins:
-        R, U = inverse.fit_map(fit, moments, np.array(coarse))
+        R, U = inverse.fit_map(fit, moments, coarse)
         results.maps["R"] = Map(R, grid, "m2 K/W", "Resistance R", _EQUIVALENT)
         results.maps["U"] = Map(U, grid, "W/(m2 K)", "Transmittance U", _EQUIVALENT)
     return Map(late, scene.grid, "K", "Late contrast")
@@ -112,19 +113,31 @@ def _add_maps(results: Results, maps: ContrastMaps, fit: ActiveFit) -> Map:
 
 def _add_bridge(result: ZoneResult, scene: Scene, zone: Zone, fit: ActiveFit, late: Map) -> None:
     """Add a zone's fit; the late contrast says how much of the bridge lies outside the zone."""
-    found = fit.zones[zone.name].estimates
-    estimates = {name: each for name, each in found.items() if name != "U"}
+    zone_fit = fit.zones[zone.name]
+    estimates = {name: each for name, each in zone_fit.estimates.items() if name != "U"}
     result.scan = scan = scan_zone(scene, zone, late.values)
     result.details |= {"field": late, "length_unit": "m" if scene.layout.metric else "px"}
     key = "chi" if zone.kind == "point" else "psi"
     if drawn := estimates.pop(key, None):
-        result.per_excess = _per_excess(drawn, scan, fit)
-        beyond = _beyond_zone(scan)
+        result.per_excess = per_excess = _per_excess(drawn, scan, fit)
+        levelled = _levelling(scene, fit.series, zone.name)
+        slow = Estimate(zone_fit.slow_halo, "1", {"slow halo": zone_fit.slow_halo / 2})
         whole = propagate(
-            lambda own, more: own + result.per_excess * more, drawn, beyond, unit=drawn.unit
+            lambda own, seen, later: own * (1 - later) + per_excess * seen,
+            drawn,
+            _beyond_zone(scan).with_term("stratification", _STRATIFIED * scan.size * levelled),
+            slow,
+            unit=drawn.unit,
         )
-        estimates = {key: whole} | ({f"{key}_zone": drawn} if scan.halo else {}) | estimates
+        estimates = {key: whole, f"{key}_zone": drawn} | estimates
     result.estimates = estimates | result.estimates
+
+
+def _levelling(scene: Scene, series: ZoneSeries, zone: str) -> float:
+    """Return the most that was taken out of a zone's contrast for its height. [K]"""
+    frame_time = ContrastMaps(scene, series).frame_time
+    filmed = inverse.resample_contrast(series.time, frame_time, scene.contrasts[zone].to_numpy())
+    return float(np.nanmax(np.abs(series.contrasts[zone] - filmed)))
 
 
 def _per_excess(drawn: Estimate, scan: BridgeScan, fit: ActiveFit) -> float:

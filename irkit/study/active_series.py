@@ -36,19 +36,19 @@ def zone_series(scene: Scene) -> ZoneSeries:
     """
     _check(scene)
     contact = _contact_series(scene)
-    maps = ContrastMaps(scene, contact.origin)
-    caveats = [*contact.warnings, *_clock_caveats(scene, contact, maps.seconds)]
+    maps = ContrastMaps(scene, contact)
+    caveats = [*contact.warnings, *_clock_caveats(scene, contact, maps.frame_time)]
     contrasts = {}
     for zone in scene.bridges:
         try:
             seen = scene.contrasts[zone.name].to_numpy()
-            contrasts[zone.name] = resample_contrast(contact.time, maps.seconds, seen)
+            contrasts[zone.name] = resample_contrast(contact.time, maps.frame_time, seen)
         except DataError as error:
             raise scene.study.error(f"[[zones]] {zone.name!r}", error) from None
     heights = {zone.name: zone.region.centre[1] - scene.anchor.centre[1] for zone in scene.bridges}
-    if max(map(abs, heights.values()), default=0) > _LEVEL * np.ptp(scene.grid.y):
-        moments = maps.moments(contact.heating_start, contact.heating_end)
-        gradient = np.interp(contact.time, moments, [maps.gradient(each) for each in moments])
+    level = max(map(abs, heights.values()), default=0) < _LEVEL * np.ptp(scene.grid.y)
+    if scene.study.active.stratification and not level:
+        gradient = np.interp(contact.time, maps.moments, maps.gradients())
         contrasts = {name: each - heights[name] * gradient for name, each in contrasts.items()}
     sizes: dict[str, dict[str, float]] = {"linear": {}, "point": {}}
     for zone in scene.bridges if scene.layout.metric else ():
