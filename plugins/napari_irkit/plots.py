@@ -21,6 +21,7 @@ Plot = tuple[str, Callable[[Axes], object]]
 
 _CYCLE = [BLUE, ORANGE, GREEN, "#d4608a", "#9a7fd1", GREY]
 _FONT_SIZE = 8
+_SHARE_OF_TIME = 0.3
 _AFTER_PAINTING_MS = 10  # the panel and the canvas go first
 
 
@@ -73,7 +74,7 @@ class Plots(FigureCanvasQTAgg):
             ax.relim()
             ax.set_prop_cycle(color=_CYCLE)
             draw(ax)
-            ax.set_title(literal(title), loc="left")
+            ax.set_title(literal(title), loc="left", y=1)  # finding its height is slow
         for ax in figure.axes:
             _style(ax, ink)
         if not self._plots:
@@ -81,8 +82,8 @@ class Plots(FigureCanvasQTAgg):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
             self.draw()
-        # Rest as long as it took, so that a drag's numbers never queue behind its plots.
-        self._rested_at = 2 * perf_counter() - began
+        # A drag's numbers wait while plots are drawn, so those get only part of the time.
+        self._rested_at = began + (perf_counter() - began) / _SHARE_OF_TIME if kept else 0.0
 
 
 def _style(ax: Any, ink: str) -> None:

@@ -13,7 +13,7 @@ from napari_irkit.fields import as_text, number
 from napari_irkit.looks import KIND_COLOURS
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
-from napari_irkit.widgets import Grid, Needs, Note, button, column, row
+from napari_irkit.widgets import Needs, Note, TextTable, button, column, row
 
 _FEWEST = 4
 _MARK_SHARE = 1 / 40  # of the picture's longer side
@@ -37,7 +37,9 @@ class KnownPoints(QWidget):
         self.layer.events.data.connect(self._on_points)
         self.click = button("Click points", self._toggle, checkable=True)
         self.drop = button("Remove point", self._drop)
-        self.table = Grid(["Point", "x [px]", "y [px]", "x [m]", "y [m]"], editable=(1, 2, 3, 4))
+        self.table = TextTable(
+            ["Point", "x [px]", "y [px]", "x [m]", "y [m]"], editable=(1, 2, 3, 4)
+        )
         self.table.itemChanged.connect(self._on_typed)
         self.table.itemSelectionChanged.connect(self._show_drop)
         self.needs, self.advice = Needs(self.click), Note()

@@ -15,7 +15,7 @@ from irkit.study.pipeline import complete
 from irkit.study.results import LABELS
 from napari_irkit.plots import Plot
 from napari_irkit.steps.base import Step
-from napari_irkit.widgets import Grid, Needs, Note, button, main_button, row
+from napari_irkit.widgets import Needs, Note, TextTable, button, main_button, row
 
 if TYPE_CHECKING:
     from napari_irkit.panel import Panel
@@ -37,7 +37,7 @@ class ResultsStep(Step):
         self.fit = main_button("Fit them: find R and ψ", self._fit, "Runs the inverse method")
         self.calculate = main_button("Calculate", self.session.calculate)
         self.needs = Needs(self.series, self.fit, self.calculate)
-        self.table = Grid(["Where", "Quantity", "Result (k = 2)"])
+        self.table = TextTable(["Where", "Quantity", "Result (k = 2)"])
         self.table.fit_columns(1, 2)
         self.table.itemSelectionChanged.connect(panel.show_plots)
         self.hint = Note()

@@ -13,7 +13,12 @@ from napari_irkit.widgets import DropDown, Note, column, heading
 
 _AUTOMATIC = {None: "automatic"}
 _BASELINES = _AUTOMATIC | {"sound": "the sound zone", "flanks": "both flanks"}
-_REFERENCES = _AUTOMATIC | {"mirror": "the mirror", "air": "the air", "balance": "a heat balance"}
+_REFERENCES = _AUTOMATIC | {
+    "mirror": "the mirror",
+    "air": "the air",
+    "operative": "the mirror and the air",
+    "balance": "a heat balance",
+}
 _H_METHODS = {
     None: "automatic",
     "iso6946": "ISO 6946's value",

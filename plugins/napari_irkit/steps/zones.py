@@ -20,7 +20,7 @@ from napari_irkit.looks import KIND_COLOURS
 from napari_irkit.plots import Plot
 from napari_irkit.preview import Reading
 from napari_irkit.steps.base import Step
-from napari_irkit.widgets import Grid, Needs, Note, button, column, main_button, row
+from napari_irkit.widgets import Needs, Note, TextTable, button, column, main_button, row
 from napari_irkit.wording import plain
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class ZonesStep(Step):
         }
         self.detect = main_button("Detect", self._detect, "Propose zones for the bridges in view")
         self.needs, self.hint = Needs(*self.tools.values(), self.detect), Note()
-        self.table = Grid(["Zone", "Kind", "Result (k = 2)"], editable=(0,))
+        self.table = TextTable(["Zone", "Kind", "Result (k = 2)"], editable=(0,))
         self.table.fit_columns(1, 2)
         self.table.setMaximumHeight(_TABLE_HEIGHT)
         self.table.itemSelectionChanged.connect(lambda: session.select(self.table.selected))
