@@ -27,6 +27,7 @@ from irkit.report.passive import (
     plot_wall_posterior,
 )
 from irkit.report.picture import plot_thermogram
+from irkit.report.section import plot_heat_flows, plot_materials, plot_section
 
 __all__ = [
     "plot_along",
@@ -41,15 +42,18 @@ __all__ = [
     "plot_flux_line",
     "plot_fluxes",
     "plot_h",
+    "plot_heat_flows",
     "plot_histogram",
     "plot_log",
     "plot_map",
+    "plot_materials",
     "plot_operative_temperature",
     "plot_outer_fit",
     "plot_plateau",
     "plot_posterior",
     "plot_profile",
     "plot_residuals",
+    "plot_section",
     "plot_sensitivities",
     "plot_surroundings",
     "plot_temperatures",

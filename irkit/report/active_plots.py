@@ -34,6 +34,7 @@ def plot_contrasts(series: ZoneSeries, ax: Axes | None = None) -> Axes:
     ax.axhline(0, color=BLUE, linewidth=1, label=SOUND)
     for name, colour in _colours(series).items():
         ax.plot(hours, series.contrasts[name], color=colour, label=literal(name))
+    ax.margins(y=0.2)  # room for the legend beside the zero line
     return _finished(ax, "Contrast [K]")
 
 
