@@ -1,0 +1,61 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import irkit
+from irkit.study import load_results
+from tests.project.interface import RECORD, breaks, broken, current
+
+RELEASED = sorted(Path(__file__).parent.glob("format-*/*/"))
+each_released = pytest.mark.parametrize(
+    "folder", RELEASED, ids=lambda f: f"{f.parent.name} {f.name}"
+)
+
+
+def test_the_public_interface_is_kept_and_recorded():
+    record, now = json.loads(RECORD.read_text()), current()
+    assert broken(record, now) == {}
+    assert record == now, "record what is new: python -m tests.project.interface"
+
+
+@pytest.mark.parametrize(
+    ("new", "kept"),
+    [
+        ("a b= d= * c= e=", True),
+        ("a= b= c=", True),
+        ("b= a * c=", False),
+        ("a b=", False),
+        ("a b * c=", False),
+        ("a b= * c= d", False),
+    ],
+)
+def test_what_counts_as_a_break(new, kept):
+    assert (not breaks("a b= * c=", new)) == kept
+
+
+@each_released
+def test_stored_results_open_whole(folder):
+    stored = json.loads((folder / "results.json").read_text("utf-8"))
+    opened = load_results(folder)
+    assert opened.to_dict() | {"irkit_version": ""} == stored | {"irkit_version": ""}
+    assert len(opened.series)
+
+
+@each_released
+def test_a_stored_study_still_runs(folder):
+    found, stored = irkit.run(folder).estimates(), load_results(folder).estimates()
+    assert stored
+    for keys, estimate in stored.items():
+        assert found[keys].value == pytest.approx(estimate.value, abs=estimate.u / 2)
+
+
+def test_importing_and_help_load_nothing_heavy():
+    heavy = {"numpy", "pandas", "napari", "qtpy", "PySide6", "matplotlib", "dask", "pydantic"}
+    code = "import sys, irkit, irkit.cli; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not heavy & set(loaded.stdout.split())

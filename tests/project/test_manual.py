@@ -1,0 +1,62 @@
+import inspect
+import pkgutil
+import re
+import tomllib
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+
+from docs.generate import PAGES, page_text
+from irkit import report
+from irkit.study import parse_study
+
+ROOT = Path(__file__).resolve().parents[2]
+MANUAL = {
+    page.relative_to(ROOT).as_posix(): page.read_text("utf-8")
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", MANUAL[page], re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in MANUAL if blocks(page, "python")])
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(compile("\n".join(blocks(page, "python")), page, "exec"), {"__name__": "example"})
+    pyplot.close("all")
+
+
+def test_whole_studies_are_valid():
+    tables = [tomllib.loads(block) for page in MANUAL for block in blocks(page, "toml")]
+    assert [parse_study(each) for each in tables if "format" in each and "method" in each]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_generated_pages_are_current(page):
+    assert MANUAL[f"docs/{page}"] == page_text(page), "run python -m docs.generate"
+
+
+def test_links_lead_somewhere():
+    def anchors(file):
+        titles = re.findall(r"^#+ (.+)", file.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    dead = []
+    for page, text in MANUAL.items():
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", text):
+            file = (ROOT / page).parent / target if target else ROOT / page
+            if not file.exists() or (anchor and anchor not in anchors(file)):
+                dead.append((page, target, anchor))
+    assert not dead
+
+
+def test_every_figure_is_public_and_takes_axes():
+    for module in pkgutil.iter_modules(report.__path__):
+        for name, plot in vars(import_module(f"irkit.report.{module.name}")).items():
+            if name.startswith("plot_"):
+                assert name in report.__all__
+                assert "ax" in inspect.signature(plot).parameters
