@@ -16,7 +16,7 @@ def smooth(image: NDArray, sigma: float) -> Image:
         cv2.GaussianBlur(as_image(each), (0, 0), sigma, borderType=cv2.BORDER_CONSTANT)
         for each in (np.where(known, image, 0), known)
     )
-    return total / np.where(known, weight, np.nan)
+    return as_image(total / np.where(known, weight, np.nan))
 
 
 def robust_sigma(residuals: NDArray) -> float:

@@ -120,7 +120,7 @@ def warp(image: Image, matrix: NDArray) -> Image:
         cv2.warpPerspective(as_image(each), matrix, size, flags=flags)
         for each in (np.where(known, image, 0), known)
     )
-    return total / np.where(weight >= 0.5, weight, np.nan)
+    return as_image(total / np.where(weight >= 0.5, weight, np.nan))
 
 
 def _pyramid(image: Image) -> list[Image]:
