@@ -37,7 +37,7 @@ def install(*extras: str) -> None:
             shutil.rmtree(ENVIRONMENT, ignore_errors=True)
             sys.exit("This Python cannot make an environment. On Debian, install python3-venv.")
     pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
-    uv = (PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON)
+    uv = (PYTHON, "-m", "uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", PYTHON)
     # uv is several times faster, but only pip knows of an index in pip's own settings.
     if not (succeeds(*pip, "uv") and succeeds(*uv, "-e", wanted)) and not succeeds(
         *pip, "-e", wanted
