@@ -16,7 +16,7 @@ from benchmarks.measure import SHAPE, best_ms, command, header, row
 from irkit.study import Scene, load_study
 from tests.io.cameras import builders
 
-FRAMES, PICTURES, LOG_ROWS = 200, 40, 100_000
+FRAMES, PICTURES, LOG_ROWS = 200, 100, 100_000
 
 
 def write_study(folder: Path, frames: int, shape: tuple[int, int] = SHAPE, **packing: str) -> Path:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from irkit.core import DataError
 from irkit.geometry.grid import Grid
 from irkit.geometry.region import Region
-from irkit.geometry.resampling import apply_smooth, resample, spread, weighted_means
+from irkit.geometry.resampling import resample, spread, weighted_means
 from irkit.geometry.view import View
 
 
@@ -75,12 +75,10 @@ class Rectifier:
         images = np.asarray(frames)
         images = np.ascontiguousarray(images, None if images.dtype == np.uint16 else np.float32)
         self._check(images)
-        maps = np.empty((*images.shape[:-2], *self.grid.shape), np.float32)
-        for index in np.ndindex(images.shape[:-2]):
-            resample(images[index], self._corners, self._dx, self._dy, maps[index])
-        if then is not None:
-            apply_smooth(then, maps, images)
-        return maps
+        maps = resample(
+            images.reshape(-1, *self.image_shape), self._corners, self._dx, self._dy, then
+        )
+        return maps.reshape(*images.shape[:-2], *self.grid.shape)
 
     def pixel_weights(self, where: Region | NDArray) -> PixelWeights:
         """Return the mean over a region, or over weights on the grid, as weights on the frame."""

@@ -13,58 +13,95 @@ _NODES = np.cos(np.linspace(0, np.pi, 33))
 _POWERS = np.vander(_NODES, _DEGREE + 1)
 _FIT = np.linalg.pinv(_POWERS)
 _TOLERANCE = 1e-6  # of the function's range
+_CACHE_LINE_BYTES = 64
+# A shift, a scale, and the terms from the highest power down, in single precision.
+_Polynomial = tuple[float, ...]
 
 
-def apply_smooth(function: Callable[[NDArray], NDArray], maps: NDArray, source: NDArray) -> None:
-    """Replace `maps`, whose values lie within those of `source`, by `function` of them.
+def resample(
+    frames: NDArray,
+    corners: NDArray,
+    dx: NDArray,
+    dy: NDArray,
+    then: Callable[[NDArray], NDArray] | None = None,
+) -> NDArray:
+    """Interpolate a stack bilinearly, `dx` and `dy` beyond the pixels at the flat `corners`."""
+    count, rows, columns = frames.shape
+    flat = frames.reshape(count, rows * columns)
+    if columns == 1:
+        flat = np.hstack([flat, flat[:, -1:]])
+    # Each pixel and its right neighbour as one wide number, so that one fetch brings both.
+    wide = f"u{2 * flat.itemsize}"
+    pairs = np.ndarray((count, flat.shape[1] - 1), wide, flat, strides=flat.strides)
+    fetched, down = np.empty((2, corners.shape[1]), wide), columns * (rows > 1)
+    maps = np.empty((count, *corners.shape), np.float32)
+    polynomial = then and _as_polynomial(then, frames)
+    _blend(pairs, down, fetched, fetched.view(flat.dtype), corners, dx, dy, polynomial, maps)
+    if then and not polynomial:
+        maps[...] = then(maps)
+    return maps
 
-    Over the range of a picture, a law such as Planck's is a polynomial to single precision, and
-    that is many times quicker. Where it is not, the function itself is used.
-    """
-    low, high = (float(ends.reduce(source, axis=None)) for ends in (np.fmin, np.fmax))
+
+def _as_polynomial(function: Callable[[NDArray], NDArray], frames: NDArray) -> _Polynomial | None:
+    """Over a picture's range, a law such as Planck's is a polynomial, and that is far quicker."""
+    low, high = (float(ends.reduce(frames, axis=None)) for ends in (np.fmin, np.fmax))
     centre, radius = (high + low) / 2, (high - low) / 2
-    if 0 < radius < np.inf:
-        values = function(centre + radius * _NODES)
-        terms = _FIT @ values
-        if np.abs(_POWERS @ terms - values).max() <= _TOLERANCE * np.ptp(values):
-            shift, scale, *single = np.array([centre, 1 / radius, *terms], np.float32)
-            _polynomial(maps.reshape(-1), shift, scale, tuple(single))
-            return
-    maps[...] = function(maps)
+    if not 0 < radius < np.inf:
+        return None
+    values = function(centre + radius * _NODES)
+    terms = _FIT @ values
+    fits = np.abs(_POWERS @ terms - values).max() <= _TOLERANCE * np.ptp(values)
+    return tuple(np.array([centre, 1 / radius, *terms], np.float32)) if fits else None
 
 
 @kernel
-def _polynomial(values: NDArray, shift: float, scale: float, terms: tuple[float, ...]) -> None:
+def _blend(
+    pairs: NDArray,
+    down: int,
+    fetched: NDArray,
+    pixels: NDArray,
+    corners: NDArray,
+    dx: NDArray,
+    dy: NDArray,
+    polynomial: _Polynomial | None,
+    maps: NDArray,
+) -> None:
+    for frame in range(len(maps)):
+        above, below = pairs[frame], pairs[frame, down:]
+        # Read in order, a frame reaches the cache far sooner than along slanted rows.
+        fetched[0, 0] = above[:: _CACHE_LINE_BYTES // pixels.itemsize].max()
+        for i in range(len(corners)):
+            # Fetching a row's neighbours first lets the arithmetic run on whole vectors.
+            for j in range(corners.shape[1]):
+                at = corners[i, j]
+                fetched[0, j], fetched[1, j] = above[at], below[at]
+            _blend_row(pixels, dx[i], dy[i], maps[frame, i])
+            if polynomial is not None:
+                _evaluate(polynomial, maps[frame, i])
+
+
+@kernel
+def _blend_row(pixels: NDArray, dx: NDArray, dy: NDArray, out: NDArray) -> None:
+    holes = False
+    for j in range(out.size):
+        a, b = np.float32(pixels[0, 2 * j]), np.float32(pixels[0, 2 * j + 1])
+        c, d = np.float32(pixels[1, 2 * j]), np.float32(pixels[1, 2 * j + 1])
+        upper, lower = a + dx[j] * (b - a), c + dx[j] * (d - c)
+        out[j] = upper + dy[j] * (lower - upper)
+        holes |= np.isnan(a + b + c + d)
+    # Beside an unknown pixel the nearest one serves, so that holes do not grow.
+    for j in range(out.size if holes else 0):
+        if np.isnan(out[j]) and not np.isnan(dx[j]):
+            out[j] = pixels[int(dy[j] >= 0.5), 2 * j + (dx[j] >= 0.5)]
+
+
+@kernel
+def _evaluate(polynomial: _Polynomial, values: NDArray) -> None:
     for index in range(values.size):
-        x, total = (values[index] - shift) * scale, terms[0]
-        for power in range(1, len(terms)):
-            total = total * x + terms[power]
+        x, total = (values[index] - polynomial[0]) * polynomial[1], polynomial[2]
+        for term in range(3, len(polynomial)):
+            total = total * x + polynomial[term]
         values[index] = total
-
-
-@kernel
-def resample(image: NDArray, corners: NDArray, dx: NDArray, dy: NDArray, out: NDArray) -> None:
-    """Interpolate bilinearly, `dx` and `dy` beyond the pixels at the flat indices `corners`."""
-    above, right = image.ravel(), np.uint32(image.shape[1] > 1)
-    below = above[image.shape[1] * (image.shape[0] > 1) :]
-    # Fetching a row's neighbours first lets the arithmetic run on whole vectors.
-    around = np.empty(4 * out.shape[1], image.dtype)
-    for i in range(out.shape[0]):
-        for j in range(out.shape[1]):
-            at = corners[i, j]
-            fetched = above[at], above[at + right], below[at], below[at + right]
-            around[4 * j], around[4 * j + 1], around[4 * j + 2], around[4 * j + 3] = fetched
-        holes = 0
-        for j in range(out.shape[1]):
-            a, b = np.float32(around[4 * j]), np.float32(around[4 * j + 1])
-            c, d = np.float32(around[4 * j + 2]), np.float32(around[4 * j + 3])
-            upper, lower = a + dx[i, j] * (b - a), c + dx[i, j] * (d - c)
-            out[i, j] = upper + dy[i, j] * (lower - upper)
-            holes += np.isnan(a + b + c + d)
-        # Beside an unknown pixel the nearest one serves, so that holes do not grow.
-        for j in range(out.shape[1] if holes else 0):
-            if np.isnan(out[i, j]) and not np.isnan(dx[i, j]):
-                out[i, j] = around[4 * j + 2 * (dy[i, j] >= 0.5) + (dx[i, j] >= 0.5)]
 
 
 @kernel

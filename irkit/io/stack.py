@@ -1,14 +1,15 @@
 """Frames that are read only when they are needed, a few at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from uuid import uuid4
 
 import dask
 import dask.array as da
 import numpy as np
+from dask.delayed import Delayed
 from numpy.typing import NDArray
 
 from irkit.core import DataError
@@ -20,6 +21,13 @@ from irkit.io.recording import Frame, naming, read_frame
 # Large enough to hide the cost of a task, small enough that many fit in memory at once.
 _CHUNK_PIXELS = 2_000_000
 _CHUNK_FRAMES = 32
+# A pass through a stack is this many tasks, or more where each would be longer than this in chunks.
+_PASS_TASKS = _PASS_CHUNKS = 16
+_MERGED_AT_ONCE = 4
+
+T = TypeVar("T")
+Pieces = Iterable[tuple[NDArray, NDArray]]
+"""Frame numbers with their frames. A piece's memory is used again for the next."""
 
 Step = tuple[Path, Frame, Conversion | None]
 """A frame, its file, and how it becomes °C; None leaves the stored numbers."""
@@ -37,6 +45,30 @@ def lazy_stack(steps: Sequence[Step], shape: tuple[int, int], dtype: np.dtype) -
     stack = _Stack(graph, name, chunks, meta=np.empty((0, 0, 0), dtype))
     stack.steps, stack.name_as_read = steps, name
     return stack
+
+
+def one_pass(
+    stack: "_Stack", function: Callable[[Pieces], T], merge: Callable[[list[T]], T]
+) -> Delayed:
+    """Apply `function` to runs of a stack as it was read, and `merge` the results in order.
+
+    A task goes through several chunks in one buffer. Fresh memory and a merge for each chunk would
+    cost as much as the reading, and keep a second core waiting.
+    """
+    shape, name = stack.shape[1:], f"pass-{uuid4().hex}"
+    chunks = _parts(len(stack), shape)
+    length = chunks[0].stop * min(max(len(chunks) // _PASS_TASKS, 1), _PASS_CHUNKS)
+    graph: dict[Any, tuple] = {}
+    for start in range(0, len(stack), length):
+        pieces = partial(_pieces, stack.steps[start : start + length], start, shape, stack.dtype)
+        graph[name, len(graph)] = (function, (pieces,))
+    keys = list(graph)
+    while len(keys) > 1:
+        level = len(graph)
+        for start in range(0, len(keys), _MERGED_AT_ONCE):
+            graph[name, len(graph)] = (merge, keys[start : start + _MERGED_AT_ONCE])
+        keys = list(graph)[level:]
+    return Delayed(keys[0], graph)
 
 
 class _Stack(da.Array):
@@ -80,6 +112,17 @@ class _Stack(da.Array):
 def _parts(count: int, shape: tuple[int, ...]) -> list[slice]:
     length = min(max(_CHUNK_PIXELS // (shape[0] * shape[1]), 1), _CHUNK_FRAMES)
     return [slice(start, start + length) for start in range(0, count, length)]
+
+
+def _pieces(
+    steps: Sequence[Step], first: int, shape: tuple[int, int], dtype: np.dtype
+) -> Iterator[tuple[NDArray, NDArray]]:
+    parts, numbers = _parts(len(steps), shape), first + np.arange(len(steps))
+    buffer = np.empty((len(steps[parts[0]]), *shape), dtype)
+    for part in parts:
+        piece = buffer[: len(steps[part])]
+        _fill(piece, steps[part])
+        yield numbers[part], piece
 
 
 def _read_chunk(steps: Sequence[Step], shape: tuple[int, int], dtype: np.dtype) -> NDArray:

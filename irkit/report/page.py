@@ -109,6 +109,7 @@ def _png(plot: Plot) -> bytes:
             dpi=_DOTS_PER_INCH,
             bbox_inches="tight",
             metadata={"Software": None},
+            pil_kwargs={"compress_level": 3},  # a noisy map packs little better for more effort
         )
     return stream.getvalue()
 

@@ -1,6 +1,6 @@
 """One pass through a study's frames, keeping what the methods need."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import combinations
@@ -59,7 +59,8 @@ def take_readings(thermograms: Thermograms, layout: Layout, regions: Sequence[Re
         (shot.frames, [each if read else None for each, read in zip(*view, strict=True)])
         for shot, *view in zip(layout.shots, weights, reads, strict=True)
     ]
-    means, totals, counts = thermograms.reduce("Reading frames", partial(_tally, views), _merge)
+    tally = partial(_tally, views, thermograms.image_shape)
+    means, totals, counts = thermograms.reduce("Reading frames", tally, _merge)
     pictures = list((totals / np.where(counts, counts, np.nan)).astype(np.float32))
 
     shading = np.zeros(thermograms.image_shape, np.float32)
@@ -75,19 +76,22 @@ def take_readings(thermograms: Thermograms, layout: Layout, regions: Sequence[Re
 
 
 def _tally(
-    views: list[tuple[NDArray, list[PixelWeights | None]]], numbers: NDArray, frames: NDArray
+    views: list[tuple[NDArray, list[PixelWeights | None]]],
+    shape: tuple[int, int],
+    pieces: Iterable[tuple[NDArray, NDArray]],
 ) -> _Tally:
-    frames = np.ascontiguousarray(frames, np.float32)
-    means = np.full((len(frames), len(views[0][1])), np.nan)
-    totals = np.zeros((len(views), *frames.shape[1:]))
+    rows, totals = [], np.zeros((len(views), *shape))
     counts = np.zeros(totals.shape, np.int32)
-    for view, (own_numbers, weights) in enumerate(views):
-        own = np.flatnonzero(np.isin(numbers, own_numbers, kind="table"))
-        _add_known(frames, own, totals[view], counts[view])
-        for area, each in enumerate(weights):
-            if each is not None:
-                means[own, area] = each.mean(frames)[own]
-    return means, totals, counts
+    for numbers, piece in pieces:
+        frames = np.ascontiguousarray(piece, np.float32)
+        rows.append(means := np.full((len(frames), len(views[0][1])), np.nan))
+        for view, (own_numbers, weights) in enumerate(views):
+            own = np.flatnonzero(np.isin(numbers, own_numbers, kind="table"))
+            _add_known(frames, own, totals[view], counts[view])
+            for area, each in enumerate(weights):
+                if each is not None:
+                    means[own, area] = each.mean(frames)[own]
+    return np.concatenate(rows), totals, counts
 
 
 def _merge(parts: list[_Tally]) -> _Tally:

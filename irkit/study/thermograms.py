@@ -1,6 +1,6 @@
 """A study's frames, with their times and what is known of their radiometry."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -89,23 +89,20 @@ class Thermograms:
         )
 
     def reduce(
-        self, task: str, function: Callable[[NDArray, NDArray], T], merge: Callable[[list[T]], T]
+        self,
+        task: str,
+        function: Callable[[Iterable[tuple[NDArray, NDArray]]], T],
+        merge: Callable[[list[T]], T],
     ) -> T:
-        """Apply ``function(numbers, frames)`` to each piece, and `merge` the results in order.
+        """Apply `function` to runs of ``(numbers, frames)``, and `merge` the results in order.
 
-        The pieces stream through Dask, on threads or on the cluster in force.
+        The runs stream through Dask, on threads or on the cluster in force.
         """
-        numbers = np.arange(len(self.frames))
         if isinstance(self.frames, np.ndarray):
-            return function(numbers, self.frames)
-        from dask import delayed
+            return function([(np.arange(len(self.frames)), self.frames)])
+        from irkit.io.stack import one_pass
 
-        runs = np.split(numbers, np.cumsum(self.frames.chunks[0][:-1]))
-        apply, join = delayed(function, traverse=False), delayed(merge)
-        parts = list(map(apply, runs, self.frames.to_delayed().ravel()))
-        while len(parts) > 1:
-            parts = [join(parts[start : start + 4]) for start in range(0, len(parts), 4)]
-        return parts[0].compute(callbacks=dask_progress(task))
+        return one_pass(self.frames, function, merge).compute(callbacks=dask_progress(task))
 
 
 def open_thermograms(study: Study, log_utc_offset_s: int | None = None) -> Thermograms:
