@@ -1,13 +1,13 @@
 """How fast the active method fits four zones, against SciPy on a NumPy model, and a whole map."""
 
 import time
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
 from scipy.signal import fftconvolve
 
+from benchmarks.measure import best_ms, header, row
 from irkit.core import Estimate
 from irkit.inverse import Layer, ZoneSeries, fit_map, fit_series, surface_fluxes
 
@@ -70,31 +70,26 @@ def plain_fit(series: ZoneSeries) -> list[float]:
     return found
 
 
-def timed(work: Callable[[], Any], repeats: int) -> tuple[Any, float, float]:
-    """Return the result, and the least wall-clock and CPU seconds."""
-    spans = []
-    for _ in range(repeats):
-        start = time.perf_counter(), time.process_time()
-        result = work()
-        spans.append(np.subtract((time.perf_counter(), time.process_time()), start))
-    return result, *np.min(spans, axis=0)
-
-
 def main() -> None:
     series = simulated()
-    print("true R:".ljust(34), *(f"{0.05 + R + _OUTER.resistance:.3f}" for R, _ in _ZONES.values()))
-    plain, _, baseline = timed(lambda: plain_fit(series), 2)
-    print(f"least_squares {baseline:7.3f} s CPU".ljust(34), *(f"{R:.3f}" for R in plain))
+    header(["fit", "s", "ratio", *(f"R of zone {name}" for name in _ZONES)])
+    row("truth", "", "", *(f"{0.05 + R + _OUTER.resistance:.3f}" for R, _ in _ZONES.values()))
+    (baseline,) = best_ms(partial(plain_fit, series), rounds=3)
+    row("`least_squares`", f"{baseline / 1e3:.2f}", "", *(f"{R:.3f}" for R in plain_fit(series)))
     for model in ("equivalent", "strip"):
-        fit, _, cpu = timed(lambda m=model: fit_series(series, outer_layer=_OUTER, zone_model=m), 5)
+        work = partial(fit_series, series, outer_layer=_OUTER, zone_model=model)
+        fit, (own,) = work(), best_ms(work)
         found = (f"{zone.estimates['R'].value:.3f}" for zone in (fit.sound, *fit.zones.values()))
-        print(f"{model:13} {cpu:7.3f} s CPU, {baseline / cpu:3.0f} ×".ljust(34), *found)
+        row(f"irkit, {model}", f"{own / 1e3:.3f}", f"{baseline / own:.0f}×", *found)
 
     random, moments = np.random.default_rng(1), np.s_[160::50]
     shares = random.uniform(0, 1, (100, 100))
     contrasts = random.normal(series.contrasts["3"][moments, None, None] * shares, 0.02)
-    (_, U), wall_clock, cpu = timed(lambda: fit_map(fit, series.time[moments], contrasts), 1)
-    print(f"100 × 100 map: {wall_clock:.1f} s, {cpu:.1f} s CPU, {np.isfinite(U).mean():.1%} fitted")
+    start = time.perf_counter()
+    _, U = fit_map(fit, series.time[moments], contrasts)
+    print(
+        f"\n100 × 100 map: {time.perf_counter() - start:.1f} s, {np.isfinite(U).mean():.1%} fitted"
+    )
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cholesky, solve_triangular
 
 from irkit.core import Estimate
 from irkit.core.residuals import Whiteness, effective_sample_size, noise_covariance, whiteness
@@ -180,8 +179,8 @@ class LayerFit:
 
 
 def _whitening(covariance: NDArray) -> NDArray:
-    root = cholesky(covariance, lower=True)
-    return solve_triangular(root, np.eye(len(root)), lower=True)
+    # Not SciPy's triangular solver: its threads and NumPy's would fight, and triple a fit's time.
+    return np.linalg.inv(np.linalg.cholesky(covariance))
 
 
 def parameter_names(count: int) -> list[str]:
@@ -220,7 +219,7 @@ def fit_layers(
     logs, excess = starts[0], 5.0
     for _ in range(_PASSES):
         scatter = noise(logs) + LEAST_NOISE**2 * np.eye(flux.size)
-        root, disturbed = cholesky(scatter, lower=True), disturbances(logs)
+        root, disturbed = np.linalg.cholesky(scatter), disturbances(logs)
         shapes = np.hstack([*disturbed.values()])
         covariance = excess**2 * scatter + shapes @ shapes.T
         objective = Objective.weighted(response, flux, covariance, prior)
@@ -228,7 +227,7 @@ def fit_layers(
         logs, weights = found[cost.argmin()], objective.weights
         residuals = flux - response(logs)
         residuals -= shapes @ (shapes.T @ (weights.T @ (weights @ residuals)))
-        standard = solve_triangular(root, residuals, lower=True)
+        standard = np.linalg.solve(root, residuals)
         # Residuals that hang together say less than their number suggests.
         excess = max(1.0, float(np.sqrt(standard @ standard / effective_sample_size(standard))))
         starts = found[np.argsort(cost)]

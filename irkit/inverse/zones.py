@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cholesky, solve_triangular
 
 from irkit.core import DataError, Estimate
 from irkit.core.residuals import whiteness
@@ -112,7 +111,7 @@ def fit_zone(wall: SoundWall, name: str, model: ZoneModel) -> LayerFit:
     # It is shown, and tested, against the flux as measured.
     residuals = fit.residuals + sound.residuals[rows]
     noise = record.noise(sound._logs)[np.ix_(rows, rows)] + LEAST_NOISE**2 * np.eye(time.size)
-    standard = solve_triangular(cholesky(noise, lower=True), residuals, lower=True)
+    standard = np.linalg.solve(np.linalg.cholesky(noise), residuals)
     measured = sound.measured[rows] + flux
     return replace(fit, measured=measured, residuals=residuals, whiteness=whiteness(standard))
 
