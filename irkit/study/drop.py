@@ -6,15 +6,14 @@ import numpy as np
 
 from irkit.core import Caveat, Estimate, propagate
 from irkit.study.scene import Scene
-from irkit.surface import surface_resistance
+from irkit.surface import radiative_coefficient, surface_resistance
+from irkit.surface.operative import CONVECTIVE_SHARE, weigh_air
 
 # A sound wall nearer than this to the reference shows no heat flow. [K]
 _LEAST_DROP = 0.05
 # How far a true surface resistance lies from the standard one, for h from 6 to 10 in a room and
 # from 12 to 40 outdoors. [m² K/W]
 _RESISTANCE_SPREAD = {"inside": 0.026, "outside": 0.015}
-# Convection's share of the indoor surface coefficient in ISO 6946; rooms differ.
-_CONVECTIVE_SHARE = Estimate(2.5 / 7.7, "1", {"share of convection": 0.1})
 
 
 def reference_drop(
@@ -74,12 +73,17 @@ def _with_air(scene: Scene, drop: Estimate) -> Estimate:
     """The air drives convection; the mirror stands in for it unless they clearly differ."""
     reference, air = scene.study.steady.reference, scene.condition(_air_role(scene))
     gap = propagate(np.subtract, air, scene.calibration.temp_reflected, unit="K")
+    share = CONVECTIVE_SHARE
+    if scene.study.side == "inside" and "flux_in" in scene.sensors:
+        temps = scene.calibration.temp_sound.value, scene.calibration.temp_reflected.value
+        h_radiative = radiative_coefficient(*temps, emissivity=scene.calibration.emissivity)
+        gap, share = weigh_air(drop, gap, scene.condition("flux_in"), float(h_radiative))
     message = f"The air differs from the surroundings by {gap.value:+.1f} K, "
     if reference == "operative" or (reference is None and abs(gap.value) > 2 * gap.u):
-        drop = propagate(lambda d, share, g: d + share * g, drop, _CONVECTIVE_SHARE, gap, unit="K")
+        drop = propagate(lambda d, share, g: d + share * g, drop, share, gap, unit="K")
         message += "so their operative mean is the reference. Check the air probe and its place."
         return drop if reference else drop.with_warnings(Caveat("operative_reference", message))
-    error = _CONVECTIVE_SHARE.value * np.sqrt(max(gap.value**2 - gap.u**2, 0))
+    error = CONVECTIVE_SHARE.value * np.sqrt(max(gap.value**2 - gap.u**2, 0))
     drop = drop.with_term("air unlike surroundings", error)
     if error < 0.1 * abs(drop.value):
         return drop

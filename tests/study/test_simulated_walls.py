@@ -35,3 +35,13 @@ def test_budget_holds_the_instruments_errors(tmp_path, seed):
 def test_corrected_maps_through_a_fisheye(tmp_path):
     found = compared(pillar_campaign(camera=Camera(SHAPE, "fisheye")), tmp_path)
     assert found.value.tolist() == pytest.approx(found.truth.tolist(), rel=0.05)
+
+
+@pytest.mark.parametrize("air_excess", [0.0, 1.0])
+def test_air_unlike_the_surroundings_joins_the_reference(tmp_path, air_excess):
+    options = {"lens": "brown", "offset": 1, "shape": SHAPE, "air_excess": air_excess}
+    campaign = random_survey(FAMILIES[1], 7, **options)
+    results = irkit.run(campaign.save(tmp_path))
+    psi = campaign.compare(results.estimates()).xs("psi", level="quantity")
+    assert psi.value.tolist() == pytest.approx(psi.truth.tolist(), rel=0.1)
+    assert ("operative_reference" in {each.code for each in results.warnings}) == bool(air_excess)
