@@ -46,6 +46,12 @@ def irkit_streamed(path: Path) -> NDArray:
     return piece[-1]
 
 
+def irkit_singly(path: Path) -> NDArray:
+    for frame in irkit.read(path):
+        celsius = frame.values
+    return celsius
+
+
 def flyr_whole(path: Path) -> NDArray:
     import flyr
 
@@ -102,6 +108,7 @@ def compare(**given: Path | None) -> None:
         beside("FLIR JPEG, PNG counts → °C", files["png"], irkit_whole, flyr_whole, 10)
         beside("SEQ → °C, streamed", files["seq"], irkit_streamed, flirpy_streamed, 4)
         beside("SEQ → °C, all frames kept", files["seq"], irkit_whole, flirpy_whole, 4)
+        beside("SEQ → °C, frame by frame", files["seq"], irkit_singly, flirpy_streamed, 4)
 
 
 if __name__ == "__main__":

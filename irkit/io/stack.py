@@ -86,14 +86,11 @@ class _Stack(da.Array):
         plain = all(isinstance(each, slice) or each is ... for each in where)
         if plain and self.name == self.name_as_read:
             if isinstance(when, slice) and (chosen := self.steps[when]):
-                return self._of(chosen, slice(None), where)
+                part = lazy_stack(chosen, self.shape[1:], self.dtype)
+                return da.Array.__getitem__(part, (slice(None), *where))
             if isinstance(when, int | np.integer) and not isinstance(when, bool):
-                return self._of([self.steps[int(when)]], 0, where)
+                return _Frame.of(self.steps[int(when)], self.shape[1:], self.dtype)[*where]
         return super().__getitem__(key)
-
-    def _of(self, steps: Sequence[Step], when: slice | int, where: list[Any]) -> da.Array:
-        chosen = lazy_stack(steps, self.shape[1:], self.dtype)
-        return da.Array.__getitem__(chosen, (when, *where))
 
     def __array__(self, dtype: Any = None, copy: Any = None, **others: Any) -> NDArray:
         schedule = dask.base.get_scheduler(collections=[self])
@@ -107,6 +104,26 @@ class _Stack(da.Array):
         }
         schedule(graph, list(graph))
         return np.asarray(out, dtype)
+
+
+class _Frame(da.Array):
+    """One frame of a stack. ``np.asarray`` reads it at once, as a scheduler would take longer."""
+
+    load: Callable[[], NDArray]
+    name_as_read: str
+
+    @classmethod
+    def of(cls, step: Step, shape: tuple[int, int], dtype: np.dtype) -> "_Frame":
+        name, load = f"read-{uuid4().hex}", partial(_read_one, step, shape, dtype)
+        chunks = ((shape[0],), (shape[1],))
+        frame = cls({(name, 0, 0): (load,)}, name, chunks, meta=np.empty((0, 0), dtype))
+        frame.load, frame.name_as_read = load, name
+        return frame
+
+    def __array__(self, dtype: Any = None, copy: Any = None, **others: Any) -> NDArray:
+        if self.name != self.name_as_read:
+            return super().__array__(dtype, copy, **others)
+        return np.asarray(self.load(), dtype)
 
 
 def _parts(count: int, shape: tuple[int, ...]) -> list[slice]:
@@ -129,6 +146,10 @@ def _read_chunk(steps: Sequence[Step], shape: tuple[int, int], dtype: np.dtype) 
     chunk = np.empty((len(steps), *shape), dtype)
     _fill(chunk, steps)
     return chunk
+
+
+def _read_one(step: Step, shape: tuple[int, int], dtype: np.dtype) -> NDArray:
+    return _read_chunk([step], shape, dtype)[0]
 
 
 def _fill(chunk: NDArray, steps: Sequence[Step]) -> None:
