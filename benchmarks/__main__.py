@@ -5,9 +5,10 @@ import os
 if __name__ == "__main__":
     # Before NumPy loads, so that irkit and its peers have one thread each.
     os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    from benchmarks import measure, pixels, reading, scale
+    from benchmarks import active_speed, kantorovich, measure, pixels, reading, scale, tables
 
     measure.header(measure.RACE_HEADER)
     reading.compare()
     pixels.compare()
-    scale.main()
+    for each in (kantorovich, tables, active_speed, scale):
+        each.main()

@@ -8,15 +8,13 @@ from pathlib import Path
 
 import dask
 import numpy as np
-import pandas as pd
 import tomlkit
 
-import irkit
 from benchmarks.measure import SHAPE, best_ms, command, header, row
 from irkit.study import Scene, load_study
 from tests.io.cameras import builders
 
-FRAMES, PICTURES, LOG_ROWS = 200, 100, 100_000
+FRAMES, PICTURES = 200, 100
 
 
 def write_study(folder: Path, frames: int, shape: tuple[int, int] = SHAPE, **packing: str) -> Path:
@@ -40,13 +38,6 @@ def write_study(folder: Path, frames: int, shape: tuple[int, int] = SHAPE, **pac
     return folder
 
 
-def write_log(path: Path, rows: int) -> Path:
-    times = pd.date_range("2026-01-01", periods=rows, freq="min", name="time")
-    values = np.random.default_rng(0).normal(10, 3, (rows, 5)).round(3)
-    pd.DataFrame(values, times, ["Ti", "Te", "Tsi", "Tse", "q"]).to_csv(path)
-    return path
-
-
 def growth(folder: Path) -> None:
     usual, long = write_study(folder / "usual", FRAMES), write_study(folder / "long", 10 * FRAMES)
     large = write_study(folder / "large", FRAMES, (1518, 2024))
@@ -65,11 +56,6 @@ def growth(folder: Path) -> None:
             row(
                 f"`{name}`", what, *times, f"{memory:.0f} → {more:.0f}", f"{more / memory - 1:+.0%}"
             )
-    logs = [write_log(folder / f"{rows}.csv", rows) for rows in (LOG_ROWS, 10 * LOG_ROWS)]
-    before, after = np.divide(
-        best_ms(*(partial(irkit.read_log, log) for log in logs), rounds=2), 1e3
-    )
-    row("`read_log`", "rows", f"{before:.1f} → {after:.1f}", f"{after / before:.1f}×", "", "")
 
 
 def cores(folder: Path) -> None:

@@ -2,8 +2,6 @@
 
 import re
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,15 +9,7 @@ import numpy as np
 import pandas as pd
 
 import irkit
-
-
-def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    def once() -> float:
-        start = time.process_time()
-        work()
-        return time.process_time() - start
-
-    return min(once() for _ in range(repeats))
+from benchmarks.measure import SHAPE, best_ms, header, row
 
 
 def logs(rows: int) -> dict[str, str]:
@@ -34,19 +24,21 @@ def logs(rows: int) -> dict[str, str]:
 
 
 def main() -> None:
+    header(["file", "irkit, ms", "beside", "ms"])
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
-        np.savetxt(path, np.random.default_rng(0).normal(20, 3, (480, 640)), "%.3f", ",")
-        ours = cpu_seconds(partial(irkit.read, path), 5)
-        plain = cpu_seconds(partial(np.loadtxt, path, delimiter=","), 5)
-        print(f"640 x 480 matrix: {1e3 * ours:.0f} ms; numpy.loadtxt {1e3 * plain:.0f} ms")
+        np.savetxt(path, np.random.default_rng(0).normal(20, 3, SHAPE), "%.3f", ",")
+        own, plain = best_ms(partial(irkit.read, path), partial(np.loadtxt, path, delimiter=","))
+        row("CSV matrix", f"{own:.0f}", "`numpy.loadtxt`", f"{plain:.0f}")
         for rows in (100_000, 1_000_000):
             for name, text in logs(rows).items():
                 path.write_text(text)
-                print(f"{rows:,} rows, {name}: {cpu_seconds(partial(irkit.read_log, path)):.2f} s")
+                (own,) = best_ms(partial(irkit.read_log, path), rounds=3)
+                beside = ["", ""]
                 if name == "ISO times":
-                    plain = cpu_seconds(partial(pd.read_csv, path, index_col=0, parse_dates=True))
-                    print(f"{rows:,} rows, pandas.read_csv: {plain:.2f} s")
+                    by_pandas = partial(pd.read_csv, path, index_col=0, parse_dates=True)
+                    beside = ["`pandas.read_csv`", f"{best_ms(by_pandas, rounds=3)[0]:.0f}"]
+                row(f"{rows:,} rows, {name}".replace(",000", " 000"), f"{own:.0f}", *beside)
 
 
 if __name__ == "__main__":

@@ -66,13 +66,13 @@ def four_days() -> None:
 
 
 def speed() -> None:
-    """Print the CPU time of all best fits and averages, at one row a minute."""
+    """Print the time of all best fits and averages, at one row a minute."""
     print()
     for days in (7, 14, 28, 56):
         test = trial(days=days, step=60)
-        start = time.process_time()
+        start = time.perf_counter()
         walls.compare(test.record(*SURFACES, *AIRS))
-        print(f"{days} days, {len(test.time)} rows: {time.process_time() - start:.1f} s")
+        print(f"{days} days, {len(test.time)} rows: {time.perf_counter() - start:.1f} s")
 
 
 def main() -> None:
