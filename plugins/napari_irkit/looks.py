@@ -27,7 +27,7 @@ def colours_for(name: str) -> Any:
 
 
 def contrast_limits(values: NDArray) -> tuple[float, float]:
-    """Return round limits that a lamp, the sky or a few dead pixels do not stretch."""
+    """Return round limits that a lamp or a few dead pixels do not stretch."""
     known = values[np.isfinite(values)]
     low, usual, high = np.quantile(known, [0.005, 0.5, 0.995]) if known.size else (0.0, 0.5, 1.0)
     high = max(high, low + (usual - low) / _BRIGHTEST_WALL, low + 1e-3)
@@ -40,11 +40,13 @@ def frames_layer(thermograms: Thermograms) -> tuple[Any, dict[str, Any]]:
     frames, files = thermograms.frames, thermograms.settings["files"]
     count = len(frames)
     sample = np.array([frames[number] for number in {0, count // 2, count - 1}])
+    # Open sky reads as the camera's lower limit, and may fill much of a picture.
+    above_floor = sample[sample > np.fmin.reduce(sample, axis=None)]
     name = thermograms.files[0].stem if len(files) == 1 else f"{count} frames"
     return frames if count > 1 else sample[0], {
         "name": f"{name} [°C]",
         "colormap": "inferno",
-        "contrast_limits": contrast_limits(sample),
+        "contrast_limits": contrast_limits(above_floor if above_floor.size else sample),
         "axis_labels": ("frame", "y", "x") if count > 1 else ("y", "x"),
         "metadata": {"unit": "°C", "times": thermograms.times},
     }

@@ -10,6 +10,8 @@ import typer
 
 from irkit.core import IrkitError
 
+_ROOMY = 1366, 768  # in a smaller window, the panel leaves little of the canvas
+
 
 def view(
     paths: Annotated[
@@ -24,7 +26,7 @@ def view(
     ]
     try:
         import napari
-        import qtpy.QtWidgets  # noqa: F401
+        from qtpy.QtWidgets import QApplication
     except ImportError as error:
         cause = str(error).partition("\n")[0]
         raise IrkitError(
@@ -36,7 +38,13 @@ def view(
 
     from napari_irkit.panel import panel_of
 
-    panel = panel_of(napari.Viewer(title="irkit"))
+    viewer = napari.Viewer(title="irkit")
+    screen = QApplication.primaryScreen().availableSize()
+    sizes = viewer.window.geometry()[2:], _ROOMY, (screen.width(), screen.height())
+    viewer.window.resize(
+        *(min(max(own, roomy), most) for own, roomy, most in zip(*sizes, strict=True))
+    )
+    panel = panel_of(viewer)
     gc.freeze()  # napari collects garbage whenever a layer leaves; this makes that instant
     if named:
         panel.open(named)
