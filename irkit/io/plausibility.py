@@ -21,6 +21,7 @@ _USUAL = {
     "temp_window": (-60.0, 150.0, "a window temperature of {:g} °C"),
 }
 _KELVIN_LIKE = (200.0, 400.0)
+_FAHRENHEIT_LIKE = (45.0, 80.0)  # too hot for a wall in °C, and a usual one in °F
 _HOTTEST_COLD_SPOT = 80.0
 _COLDEST_HOT_SPOT = -70.0
 _BEYOND_ANY_CAMERA = 3000.0
@@ -28,12 +29,17 @@ _BEYOND_ANY_CAMERA = 3000.0
 
 def settle_unit(request: Request, numbers: NDArray) -> tuple[Request, list[Caveat]]:
     """Decide the unit of plain numbers that neither the file nor the user gave one."""
-    if request.scale is not None:
-        typical = _typical(numbers) * request.scale
-        if _KELVIN_LIKE[0] < typical < _KELVIN_LIKE[1]:
-            message = f"Scaled, its numbers are near {typical:.0f}, and were taken for kelvin."
-            return replace(request, unit="K"), [Caveat("assumed_unit", message)]
+    typical = _typical(numbers) * (request.scale or 1.0)
+    if request.scale is not None and _KELVIN_LIKE[0] < typical < _KELVIN_LIKE[1]:
+        message = f"Scaled, its numbers are near {typical:.0f}, and were taken for kelvin."
+        return replace(request, unit="K"), [Caveat("assumed_unit", message)]
     check_celsius(numbers, request.scale)
+    if _FAHRENHEIT_LIKE[0] < typical < _FAHRENHEIT_LIKE[1]:
+        message = (
+            f"It names no unit, and its numbers, near {typical:.0f}, were taken for °C. If they "
+            'are °F, give unit="degF" (--unit degF); unit="degC" confirms them.'
+        )
+        return request, [Caveat("assumed_unit", message)]
     return request, []
 
 

@@ -68,7 +68,7 @@ def find_grids(sheet: Sheet) -> Grids:
     units = parse_numbers(sample, decimal).units
     if len(units) > 1 or units - {"degC", "degF", "K"}:
         raise _not_a_matrix(sheet, f"holds numbers in {' and '.join(sorted(units))}")
-    warnings = sheet.warnings + _empty_rows(sheet, frames[0])
+    warnings = sheet.warnings + _empty_rows(sheet, frames[0]) + _margin(sheet, frames[0], columns)
     return Grids(sheet, frames, columns, decimal, min(units, default=None), is_cut, warnings)
 
 
@@ -178,6 +178,21 @@ def _empty_rows(sheet: Sheet, grid: Matrix) -> tuple[Caveat, ...]:
     return (Caveat("rows_skipped", message),)
 
 
+def _margin(sheet: Sheet, grid: Matrix, columns: range) -> tuple[Caveat, ...]:
+    """Warn of empty cells above or before a bare matrix: as pixels, they would move every zone."""
+    if any(map(sheet.has_content, grid.titles)):
+        return ()
+    above = sum(sheet.delimiter in sheet.lines[line] for line in grid.titles)
+    is_labelled = any(any(_peek(sheet, row)[: columns.start]) for row in grid.rows)
+    if is_labelled or not above + columns.start:
+        return ()
+    message = (
+        f"{sheet.path.name}: {above} empty rows at the top and {columns.start} empty columns at "
+        "the left were left out. If they are pixels without a temperature, write NaN in them."
+    )
+    return (Caveat("rows_skipped", message),)
+
+
 def _step(values: NDArray) -> float:
     """Return the step of evenly spaced numbers, or else 0."""
     steps = np.diff(values)
@@ -249,6 +264,11 @@ def _pixel_columns(sheet: Sheet, frames: list[Matrix], decimal: str) -> range:
     rises = len(left) >= _FEWEST_ROWS and _step(left) > 0 and not _step(beside)
     if rises and not has_corner and (is_tall or not is_numbered):
         raise _not_a_matrix(sheet, "has a first column that rises evenly, like elapsed time")
+    if has_corner:  # a column that has a number holds pixels, even if all of them are empty
+        ruler = [at for at, kind in enumerate(sheet.kinds(above[0])) if kind is Kind.NUMBER]
+        if ruler and ruler[0] < first and not any(map(any, edge[:first])) and not is_numbered:
+            first = ruler[0]
+        stop = max(stop, min(max(ruler, default=0) + 1, *widths))
     return range(first + is_numbered, stop)
 
 

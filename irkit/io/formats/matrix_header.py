@@ -9,9 +9,10 @@ from irkit.io.tables.dates import possible_dates, split_time
 from irkit.io.tables.sheet import Sheet
 from irkit.io.tables.units import known_unit, temperature_units
 
-# A file's name may hold any word. It runs to the end of its line, or is one word with a suffix.
+# A file's name may hold any word. It runs to its suffix, or else to the end of its line.
 _FILE_NAME = re.compile(
-    r"(?:[A-Za-z]:\\|\\\\|^\W*(?:file|source|path|datei)).*"
+    r"(?:[A-Za-z]:\\|\\\\|^\W*(?:file|source|path|datei))"
+    r"(?:.*\w\.[A-Za-z]\w{2,3}\b(?!.*\\)|.*)"
     r"|(?<!\S)\S*\w\.[A-Za-z]\w{2,3}\W*$",
     re.I,
 )
@@ -19,17 +20,20 @@ _UNIT_KEY = r"(?:temp(?:erature)?[ ._]?|data )?(?:units?|einheit|unité|unità|u
 _CONTENT_KEY = r"content|quantity|(?:data|image) ?type"
 _COUNTS = re.compile(
     r"\b(?:counts|raw(?! (?!data|val|sig|ima)[a-z])"
-    r"|digital (?:levels?|values?)|DL|DN|ADU|signal)\b",
+    r"|digital (?:levels?|values?)|DL|DN|ADU|signal(?! (?!val|lev|in )[a-z]))\b",
     re.I,
 )
 _OTHER_QUANTITY = re.compile(
-    r"amplitude|\bphase(?! ?\d)|radiance|\bW ?/|\bmK\b|differen|subtract|\bdelta|Δ", re.I
+    r"amplitude|\bphase(?! ?\d| (?:[A-F]|I+)\b)|radiance|\bW ?/[ (]*(?:c?m|sr)|(?<!\d )\bmK\b"
+    r"|differen(?!t\b)|subtract|\bdelta(?! (?!t\b|temp|im)[a-z])|Δ",
+    re.I,
 )
+_READING = re.compile(r"\d ?(?:[°º]|deg\w*) ?[CF]\b")
 _SETTINGS = {
-    "emissivity": r"emissivit\w+|emissionsgrad|eps(?:ilon)?",
-    "temp_reflected": r"refl[\w. ]*temp[\w.]*|background(?: temp\w*)?",
-    "distance_m": r"(?:object )?distance|abstand|entfernung",
-    "temp_air": r"atmos[\w. ]*temp[\w.]*",
+    "emissivity": r"[eé]miss?ivi\w+|emissionsgrad|emissie\w*|eps(?:ilon)?",
+    "temp_reflected": r"refl[\w. ]*temp[\w.]*|temp[\w. ]* r[eéi]fl[\w.]*|background(?: temp\w*)?",
+    "distance_m": r"(?:object )?distan(?:ce|za|cia)|abstand|entfernung",
+    "temp_air": r"atmos[\w. ]*temp[\w.]*|temp[\w. ]* atm[\w.]*",
     "humidity_pct": r"(?:rel[\w.]* )?(?:humidity|luftfeucht\w+)",
     "window_transmission": r"ext[\w.]* optics trans[\w.]*",
     "temp_window": r"ext[\w.]* optics temp[\w.]*",
@@ -87,7 +91,9 @@ class Header:
                     f"holds no temperatures: its header says {text[:60]!r}. Export the temperature "
                     "image, not a lock-in amplitude or phase, a difference or a radiance."
                 )
-        for texts in (stated, titles, self._rows):
+        # The unit of a reading, as in "Outdoors 35 °F", counts only where no other is named.
+        bare_titles, bare_rows = ([_READING.sub("", t) for t in ts] for ts in (titles, self._rows))
+        for texts in (stated, bare_titles, bare_rows, titles, self._rows):
             units = {unit for text in texts for unit in temperature_units(text)}
             if len(units) == 1:
                 return units.pop()
@@ -96,7 +102,7 @@ class Header:
                     f"its header names both {' and '.join(sorted(units))}, so the unit of the "
                     "pixels is unclear. Delete the title rows, and give the option unit."
                 )
-            if texts is not self._rows and any(map(_COUNTS.search, texts)):
+            if (texts is stated or texts is bare_titles) and any(map(_COUNTS.search, texts)):
                 return "counts"
         return None
 

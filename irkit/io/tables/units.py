@@ -65,9 +65,10 @@ _DEGREE = re.compile(
 )
 _BRACKETED = re.compile(r"\[([^\[\]]+)\]|\(((?:[^()]|\([^()]*\))+)\)")
 _TEMPERATURE = re.compile(
-    r"[°º˚¡ø\ufffd] ?[CFK]\b|[℃℉]|(?i:(?<![a-z])deg(?:rees?)?[ ._]?[CFK]\b)"
+    r"[°º˚¡ø\ufffd] ?[CFK]\b|\B\*[CF]\b|\bo[CF]\b|[℃℉]|(?i:(?<![a-z])deg(?:rees?)?[ ._]?[CFK]\b)"
     r"|(?i:celsius|fahrenheit|kelvin)|[(\[]([CFK])[)\]]"
-    r"|(?:\b(?i:in|temperatures?:?|units? ?[:=]?)|\b[23]\d\d(?:[.,]\d+)?) ([CFK])\b"
+    r"|\b(?i:t|temp(?:eratur[ea]?[sn]?|\.)?|units?|scale)[ _:=/,;\t]+([CFK])\b"
+    r"|\b(?:(?i:in)|[23]\d\d(?:[.,]\d+)?) ([CFK])\b"
 )
 _BOUNDARY = re.compile(r"[\s_,;:/]+|(?=°)")
 
@@ -92,7 +93,9 @@ def unit_in_name(name: str) -> str | None:
     bracketed = [square or round_ for square, round_ in _BRACKETED.findall(name)]
     plain = _BRACKETED.sub(" ", name).strip()
     tails = [plain[boundary.end() :] for boundary in _BOUNDARY.finditer(plain[:200])]
-    tails = [tail for tail in [plain, *tails, *plain.split()] if _is_unmistakable(tail)]
+    tails = [
+        tail for tail in [plain, *tails, *re.split(r"[\s,;]+", plain)] if _is_unmistakable(tail)
+    ]
     if slash := re.search(r"(?:/ ?|, | in )([CFK])$", plain):
         tails.append(slash[1])
     units = [unit.name for text in [*tails, *bracketed] if (unit := known_unit(text))]

@@ -57,6 +57,9 @@ SAVED = {
     "column numbers below": text(start="{n},") + "," + ruler(),
     "words that are no quantity": "Raw brick wall, phase 2\nD:\\counts\\20 F.jpg\n" + text(),
     "unit below": text(IMAGE * 1.8 + 32, form="{:.4f}") + "\nTemperatures in °F of wall.jpg\n",
+    "more such words": "Delta Hotel, signal box, phase B\nA different wall w/ EPS, NETD 30 mK\n"
+    + text(),
+    "unit of a reading": "Outdoors 35 °F\nAll values in °C\n" + text(),
     "code fence": f"```\n{text()}```\n",
     "fluke": FLUKE,
     "fluke in fahrenheit": "All temperatures in °F.\n" + text(IMAGE * 1.8 + 32, form="{:.4f}"),
@@ -172,3 +175,50 @@ def test_edited_matrices_give_data_or_a_clear_error(saved):
             assert "Messung 1.csv" in str(error) and "damaged (" not in str(error)
         else:
             assert picture.size <= 11 * 13
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Temp_F",
+        "T / F",
+        "Temperature scale: F",
+        "Temperature oF",
+        "Temperature, *F",
+        "File: C:\\IR\\wall 1.jpg, temperatures in °F",
+        "C:\\IR\\wall 1.jpg,°F",
+        "Reflected temperature: 20 °C\nTemperature: °F",
+    ],
+)
+def test_fahrenheit_in_a_title(saved, title):
+    picture = read(saved(f"{title}\n" + text(IMAGE * 1.8 + 32, form="{:.4f}")))
+    np.testing.assert_allclose(picture, IMAGE, atol=1e-4)
+
+
+def test_a_room_in_unlabelled_fahrenheit_gets_a_warning(saved):
+    path = saved(text(IMAGE + 60))
+    assert [each["code"] for each in read(path).attrs["warnings"]] == ["assumed_unit"]
+    assert not read(path, unit="degC").attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    "names", [("Émissivité ", "Temp. réfl. "), ("Emisividad", "Temperatura reflejada")]
+)
+def test_settings_in_other_languages(saved, names):
+    attrs = read(saved(",{}:,0.9\n,{}:,15.0 °C\n\n".format(*names) + text())).attrs
+    assert (attrs["quantity"], attrs["emissivity"], attrs["temp_reflected"]) == ("surface", 0.9, 15)
+
+
+@pytest.mark.parametrize(("corner", "start"), [("", ""), (",", "{n},")])
+def test_empty_columns_that_have_numbers_are_pixels(saved, corner, start):
+    image = IMAGE.copy()
+    image[:, [0, -2, -1]] = np.nan
+    picture = read(saved(corner + ruler() + text(image, start=start).replace("nan", "")))
+    np.testing.assert_allclose(picture, image, atol=1e-4)
+
+
+@pytest.mark.parametrize("content", ["," * 11 + "\n" + text(), text(start=",")], ids=range(2))
+def test_a_margin_that_may_be_pixels_gets_a_warning(saved, content):
+    picture = read(saved(content))
+    np.testing.assert_allclose(picture, IMAGE, atol=1e-4)
+    assert "write NaN" in picture.attrs["warnings"][0]["message"]
