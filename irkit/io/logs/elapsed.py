@@ -17,6 +17,7 @@ _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "us")
 _SERIAL_DAYS = (32_874, 73_050)  # 1990 to 2099
 _UNIX_SECONDS = (9e8, 2.9e9)  # 1998 to 2061
 _LABVIEW_SECONDS = (2.9e9, 5e9)  # 1995 to 2062
+_MINUTES = re.compile(r"^\s*(\d+)(?=:[^:]*$)")
 _UNIT_AS_WORD = re.compile(r"(?:^|[\s_/,])(ms|s|secs?|mins?|h|hrs?|d)$", re.IGNORECASE)
 
 
@@ -72,6 +73,15 @@ def parse_elapsed(values: NDArray, name: str, unit: str | None) -> Clock:
         "heading, as in 'time [min]', or give it in the option units."
     )
     return Clock(durations(values), warnings=[Caveat("assumed_time_unit", message)])
+
+
+def in_hours(cells: list[str], heading: str) -> list[str]:
+    """Respell elapsed times as h:mm:ss, where `heading` says that they start with another unit."""
+    if re.search(r"(?<![\w:])d+:hh?:m", heading, re.IGNORECASE):
+        return [cell.replace(":", " d ", 1) for cell in cells]
+    if re.search(r"(?<![\w:])(?:m+|min):s", heading, re.IGNORECASE):
+        return [_MINUTES.sub(lambda m: "{}:{}".format(*divmod(int(m[1]), 60)), c) for c in cells]
+    return cells
 
 
 def time_of_day(values: NDArray, name: str, unit: str | None) -> NDArray:

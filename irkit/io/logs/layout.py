@@ -11,7 +11,7 @@ from irkit.io.limits import check_limit
 from irkit.io.tables.cells import Kind, kind_of
 from irkit.io.tables.dates import is_time_name
 from irkit.io.tables.sheet import Sheet, spread
-from irkit.io.tables.units import known_unit
+from irkit.io.tables.units import known_unit, unit_in_name
 
 MAX_COLUMNS = 16_384
 """As many as a worksheet has."""
@@ -74,9 +74,7 @@ def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
         return Layout([""] * len(sample), None, first, sample, [])
     below = [line for line in above if line > names_at]
     start = next((line for line in below if _is_damaged_record(sheet, line, anchor)), first)
-    unit_rows = [
-        cells for line in below if line < start and holds_units(cells := sheet.cells(line))
-    ]
+    unit_rows = [row for line in below if line < start and any(row := _units(sheet.cells(line)))]
     if names_at and _is_only_units(cells := sheet.cells(names_at - 1)):
         unit_rows.append(cells)
     widest = max(len(sheet.cells(names_at)), median_low(map(len, records)))
@@ -98,6 +96,14 @@ def holds_units(cells: list[str]) -> bool:
     words = [cell for cell in cells if kind_of(cell) is Kind.TEXT and not is_time_name(cell)]
     units = [word for word in words if known_unit(word) or _PROCESSING.fullmatch(word)]
     return len(units) > len(words) / 3
+
+
+def _units(cells: list[str]) -> list[str]:
+    """Return a row of units as it is, and the units in a second row of names, such as T [°F]."""
+    if holds_units(cells):
+        return cells
+    named = [unit_in_name(cell) if kind_of(cell) is Kind.TEXT else None for cell in cells]
+    return [unit if unit and known_unit(unit) else "" for unit in named]
 
 
 def _by_column(records: list[list[str]]) -> list[list[str]]:
@@ -181,7 +187,7 @@ def _is_damaged_record(sheet: Sheet, line: int, anchor: int) -> bool:
     label = cells[anchor]
     is_labelled = label[:1].isalpha() and kind_of(label) is Kind.TEXT
     has_digits = any(map(str.isdigit, sheet.lines[line]))
-    return has_digits and not is_labelled and not holds_units(cells)
+    return has_digits and not is_labelled and not any(_units(cells))
 
 
 def _is_only_units(cells: list[str]) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from irkit.core import Caveat
 from irkit.io.logs.columns import distinct_names, listed, position_of
-from irkit.io.logs.elapsed import parse_elapsed, rises, time_of_day, time_rank
+from irkit.io.logs.elapsed import in_hours, parse_elapsed, rises, time_of_day, time_rank
 from irkit.io.logs.heading import (
     calendar_columns,
     find_units,
@@ -148,8 +148,11 @@ def _read_clock(
         return parse_elapsed(numbers.values, name, min(numbers.units, default=units[first]))
     if is_numeric and len(timed) >= 3:
         cells = [_calendar_stamp(*parts) for parts in zip(*columns, strict=True)]
+    elif timed[1:]:
+        cells = list(map(" ".join, zip(*columns, strict=True)))
     else:
-        cells = list(map(" ".join, zip(*columns, strict=True))) if timed[1:] else columns[0]
+        heading = [layout.names[first], *(row[first] for row in layout.unit_rows)]
+        cells = in_hours(columns[0], " ".join(heading))
     return parse_stamps(cells, options, "\n".join(sheet.lines[: layout.start]))
 
 

@@ -28,6 +28,8 @@ _COLONLESS = (
     re.compile(r"(.{6,}[ T_])(\d\d?)[.h-](\d\d)(?:[.m-](\d\d)s?)?((?:[.,]\d+)?(?: ?[AP]M)?)"),
     re.compile(r"((?:19|20)\d{6}[ T_-]?)(\d\d)(\d\d)?(\d\d)?((?:\.\d+)?Z?)"),
 )
+# Days before an elapsed time, as pandas, .NET and BenchLink write them.
+_DAYS_AND_HOURS = re.compile(r"(\d{1,3})(?: ?d(?:ays?)?,? |\.|:(?=(?:\d+:){3}))(\d\d?)(?=:\d\d:)")
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _COMPACT_DATE = re.compile(r"((?:19|20)\d\d)()(\d\d)(\d\d)")
 # How month names begin in English, German, French, Italian, Spanish, Portuguese and Dutch.
@@ -68,6 +70,8 @@ def split_time(cell: str) -> Reading:
             if parts := pattern.fullmatch(cell):
                 cell = f"{parts[1]} {parts[2]}:{parts[3] or 0}:{parts[4] or 0}{parts[5]}"
                 break
+    elif span := _DAYS_AND_HOURS.match(cell):
+        cell = f"{24 * int(span[1]) + int(span[2])}{cell[span.end() :]}"
     clock = _CLOCK.search(cell)
     if not clock:
         return Reading(cell.strip(), None, None)

@@ -155,6 +155,22 @@ def test_elapsed_time(log_at, name, stamps, warned):
     assert (log.index.total_seconds().tolist(), codes(log)) == ([0, 90, 180], warned)
 
 
+@pytest.mark.parametrize(
+    ("name", "stamps"),
+    [
+        ("Elapsed", ["0 days 00:00:30", "0 days 13:00:00", "1 days 02:00:00"]),
+        ("Elapsed", ["0:00:30", "13:00:00", "1 day, 2:00:00"]),
+        ("Elapsed", ["00:00:30", "13:00:00", "1.02:00:00"]),
+        ("Time", ["00:00:00:30:000", "00:13:00:00:000", "01:02:00:00:000"]),
+        ("Time (dd:hh:mm:ss)", ["00:00:00:30", "00:13:00:00", "01:02:00:00"]),
+        ("Time [mm:ss]", ["00:30", "780:00", "1560:00.0"]),
+        ("Time [hh:mm:ss]", ["0:00:30", "13:00:00", "26:00:00"]),
+    ],
+)
+def test_elapsed_time_in_days_or_minutes(log_at, name, stamps):
+    assert log_at(stamps, name).index.total_seconds().tolist() == [30, 13 * 3600, 26 * 3600]
+
+
 def test_elapsed_time_by_option(log_at):
     log = log_at([0, 1, 2], "x", time="X", units={"x": "h"})
     assert log.index[-1] == pd.Timedelta("2h")

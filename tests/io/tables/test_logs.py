@@ -278,6 +278,8 @@ def test_impossible_options(saved, option):
         ("T [°F]", 68, 20),
         ("T (degF)", 50, 10),
         ("Temp, °F (S/N 1)", 32, 0),
+        ("Temperature (S-TMB 1:2-1), *F, North", 68, 20),
+        ("Temp, °F, indoors", 68, 20),
         ("T_air_F", 68, 20),
         ("T / K", 293.15, 20),
         ("dT [K]", 1.5, 1.5),
@@ -308,6 +310,11 @@ def test_other_places_for_a_unit(saved):
     assert (given.attrs["units"], codes(given)) == ({"T_in": "degF"}, [])
     with pytest.raises(FileError, match="unknown unit 'fahrenhite'"):
         read_log(path, units={"T_in": "fahrenhite"})
+
+
+def test_units_in_a_second_row_of_names(saved):
+    log = read_log(saved(lines("time,Room,Yard,Wall", ",T [°F],T [°F],q [W/m2]", *ROWS)))
+    assert (list(log.attrs["units"].values()), codes(log)) == (["degF", "degF", "W/m2"], [])
 
 
 def test_a_voltage_is_not_a_flux(saved):
