@@ -71,16 +71,16 @@ def _rows(path: Path) -> Any:
         kinds = [kind for kind in sheet.kinds(line) if kind is not Kind.EMPTY]
         numbers = kinds.count(Kind.NUMBER)
         is_title = not rows and numbers < 2 and Kind.TEXT in kinds[:1]
-        if cells and numbers == len(cells):
-            rows.append(cells)
-        elif numbers and not is_title:
-            raise sheet.error("has cells that are not numbers. Mend or remove them.", line)
+        if numbers > 1 and set(kinds[:numbers]) == {Kind.NUMBER}:  # remarks may follow
+            rows.append(cells[:numbers])
+        elif numbers and not is_title and len(sheet.cells(line)) > 1:
+            raise sheet.error("has cells that are empty or not numbers. Mend the row.", line)
         elif is_title and len(cells) > 1 and not numbers and _LATER_COLUMN.search(cells[0]):
             raise sheet.error("its columns must be blackbody °C, counts, housing °C.", line)
         elif is_title and temperature_units(text) - {"degC"}:
             raise sheet.error("names another unit than °C. Give the table in °C.", line)
     decimal = decimal_mark(cell for row in rows for cell in row)
-    return [parse_numbers(row, decimal).values for row in rows if len(row) > 1]
+    return [parse_numbers(row, decimal).values for row in rows]
 
 
 def _series(points: NDArray) -> dict[float, NDArray]:

@@ -134,12 +134,20 @@ def test_a_blackbody_table_is_interpolated_in_radiance_and_housing(saved, row):
         ("T [°F],DL\n50,900\n90,1500\n", "line 1.*unit"),
         ("0,900\n2o,1200\n40,1500\n", "line 2"),
         ("0,n/a\n20,1200\n40,1500\n", "line 1"),
+        ("T,DL\n,900\n20,1200\n40,1500\n", "line 2.*empty"),
         ("DL,T\n900,0\n1200,20\n", "columns must be"),
     ],
 )
 def test_a_doubtful_blackbody_table(saved, text, message):
     with pytest.raises(FileError, match=message):
         irkit.read(saved(make.ptw(FILM)), blackbody=saved(text.encode(), "table.csv"))
+
+
+def test_a_blackbody_table_may_have_remarks(saved):
+    film = saved(make.ptw(FILM))
+    table = saved(b"T,DL,Remarks\n0,1000,ice bath\n50,3000,\n", "table.csv")
+    expected = irkit.read(film, blackbody=[(0, 1000), (50, 3000)])
+    assert_allclose(irkit.read(film, blackbody=table), expected)
 
 
 def test_given_times(saved):
