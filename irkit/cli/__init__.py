@@ -52,3 +52,6 @@ def main(arguments: list[str] | None = None) -> None:
         except IrkitError as error:
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(1)
+        except MemoryError:
+            print("Error: there is not enough memory for data of this size.", file=sys.stderr)
+            sys.exit(1)

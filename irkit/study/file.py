@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from irkit.core import StudyError
-from irkit.io.text import read_bytes, read_text
+from irkit.io.text import is_text, read_bytes, read_text
 from irkit.study.schema import FORMAT, Study
 from irkit.study.tables.base import Table
 
@@ -26,8 +26,11 @@ _PATH_ENTRY = re.compile(
 )
 _SEPARATOR = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})")
 _TEXT_OR_ODD_SPACE = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)|[\xa0\u2009\u202f\u3000]""")
-# In Windows-1252 accents stand among plain letters; Cyrillic or Chinese leave runs of stray bytes.
-_NOT_WESTERN = re.compile(r"\A[^\0]*?[\udc80-\udcff]{4}[^\0]*\Z")
+# In Windows-1252 accents stand among plain letters; Cyrillic or Chinese leave runs of stray bytes,
+# and Shift-JIS starts its kana and signs with bytes that Western text does not use.
+_NOT_WESTERN = re.compile(
+    r"\A[^\0]*?(?:[\udc80-\udcff]{4}|[\udc81\udc83\udc8d\udc8f\udc90])[^\0]*\Z"
+)
 
 
 def load_study(path: str | PathLike[str]) -> Study:
@@ -57,6 +60,8 @@ def checked(model: type[T], tables: Mapping[str, Any], path: str | PathLike[str]
 
 def study_text(path: Path) -> str:
     """Return a study file's text, with Windows paths and pasted spaces made valid TOML."""
+    if not is_text(read_bytes(path, 4096)):
+        raise StudyError(f"{path}: is not a TOML file. For a thermogram, irkit init writes one.")
     text = read_text(path)
     if _NOT_WESTERN.search(read_bytes(path).decode(errors="surrogateescape")):
         raise StudyError(f"{path}: is in a code page that cannot be told. Save it as UTF-8.")
@@ -105,6 +110,14 @@ def _hint(text: str, error: Exception) -> str:
         fix = 'Use straight quotes (").'
     elif re.search(r"=\s*-?\d+,\d", line):
         fix = "Write decimals with a point."
+    elif "\\" in line and not line.isascii():  # in Shift-JIS, half a character may be a backslash
+        fix = "Double each backslash; if the line looks garbled, save the file as UTF-8."
+    elif "\\" in line:
+        fix = "Double each backslash."
+    elif line.startswith("```"):
+        fix = "Delete it."
+    elif line and "=" not in line and not line.startswith("["):
+        fix = "Write key = value, or start a comment with #. For a log, irkit init writes a study."
     elif "overwrite" in str(error) or "twice" in str(error):
         fix = "Give each key and table once."
     else:
@@ -125,6 +138,8 @@ def _explain(errors: list[Any], tables: Mapping[str, Any]) -> str:
     elif first["type"] in ("model_type", "list_type") and len(first["loc"]) == 1:
         name = first["loc"][0]
         problem = f"write it as {f'[[{name}]]' if first['type'] == 'list_type' else f'[{name}]'}"
+    elif first["type"].startswith("datetime"):
+        problem = f"{first['input']!r:.60} will not do; write it like 2026-01-31 18:30:00"
     else:
         forms = [each["msg"] for each in errors if _place(each["loc"], tables)[0] == place]
         wanted = " or ".join(dict.fromkeys(re.sub(r"^\w+ should (be )?", "", f) for f in forms))

@@ -93,6 +93,11 @@ def test_a_bad_file_is_listed_and_the_rest_go_on(estate, cli):
     assert not (estate / "out/cut").exists()
 
 
+def test_a_failure_names_its_file_once(estate):
+    np.save(estate / "counts.npy", np.full((20, 30), 7000, "u2"))
+    assert batch(estate, "counts.npy")["problem"].iloc[0].count("counts.npy") == 1
+
+
 def test_folders_of_studies_run_as_studies(tmp_path):
     write_study(tmp_path / "in/north")
     write_study(tmp_path / "in/south", wall={"U": 1.0})
@@ -113,7 +118,7 @@ def test_a_killed_batch_leaves_whole_results_and_resumes(estate):
     output = estate / "out"
     arguments = ["batch", estate / "in", "-o", output, "--study", estate / "template.toml"]
     with subprocess.Popen([sys.executable, "-m", "irkit", *arguments]) as process:
-        while not (any(output.glob("[!.]*/batch.json")) and any(output.glob(".*/new/*/maps"))):
+        while not (any(output.glob("[!.]*/batch.json")) and any(output.glob(".*/new/*/"))):
             assert process.poll() is None
             time.sleep(0.01)
         process.kill()

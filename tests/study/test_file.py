@@ -67,8 +67,27 @@ def test_a_mistake_is_named_with_its_place_and_fix(tmp_path, old, new, words):
         load_study(tmp_path)
 
 
-@pytest.mark.parametrize(("title", "encoding"), [("Стена", "cp1251"), ("外墙测量", "gbk")])
+@pytest.mark.parametrize(
+    ("title", "encoding"), [("Стена", "cp1251"), ("外墙测量", "gbk"), ("テスト", "cp932")]
+)
 def test_another_code_page_is_refused_and_not_garbled(tmp_path, title, encoding):
     (tmp_path / "study.toml").write_text(CLEAN.replace("Außenwand", title), encoding=encoding)
     with pytest.raises(StudyError, match="Save it as UTF-8"):
+        load_study(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ('title = "表面"\n'.encode("cp932"), "as UTF-8"),
+        (b"\xff\xd8\xff\xe1" + bytes(range(32)), "irkit init"),
+        (b"time;T\n0;20\n", "irkit init"),
+        (b"```toml\n", "Delete it"),
+        (b'method = "passive"\n[passive]\nstart = "22.02.2026"\n', "like 2026-01-31"),
+    ],
+    ids=range(5),
+)
+def test_the_advice_fits_the_mistake(tmp_path, content, words):
+    (tmp_path / "study.toml").write_bytes(content)
+    with pytest.raises(StudyError, match=words):
         load_study(tmp_path)

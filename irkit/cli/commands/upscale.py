@@ -40,6 +40,7 @@ def upscale(
     from irkit import imaging
     from irkit.io import read
     from irkit.io.export import Guard
+    from irkit.io.limits import MAX_PIXELS
 
     if (form := Format.__members__.get(output.suffix[1:].lower())) is None:
         raise FileError(f"{output}: name a .tif, .zarr, .csv or .png file.")
@@ -50,6 +51,8 @@ def upscale(
             frames = read(files, scale=count_size, unit=unit)
         except IrkitError as error:  # here, --scale is the enlargement
             raise type(error)(str(error).replace("--scale", "--count-size")) from None
+        if frames.sizes["y"] * frames.sizes["x"] * scale * scale > MAX_PIXELS:
+            raise DataError(f"--scale {scale:g} gives over {MAX_PIXELS:,} pixels. Try 2 to 4.")
         guard = Guard(map(Path, frames.attrs["files"]))
         guard.check([output])
         if repair:
