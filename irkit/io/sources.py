@@ -107,13 +107,21 @@ def _expand(entry: Path) -> list[Path]:
         # Brackets are part of a name wherever that finds something, and a set of letters if not.
         base = next(filter(os.path.isdir, entry.parents), entry.parent)
         pattern = str(entry.relative_to(base))
-        found = _matches(base, pattern.replace("[", "[[]")) or _matches(base, pattern)
+        literal = pattern.replace("[", "[[]")
+        found = (
+            _matches(base, literal) or _matches(base, pattern) or _matches(base, _any_case(literal))
+        )
         problem = "no file matches. Check the folder and the pattern."
     else:
         found, problem = [], "there is no such file. Check the path."
     if not found:
         raise FileError(f"{entry}: {problem}")
     return sorted(found, key=lambda file: (_natural_key(file), file))
+
+
+def _any_case(pattern: str) -> str:
+    """Let *.jpg find IR_1.JPG, as it does on Windows."""
+    return re.sub("[A-Za-z]", lambda letter: f"[{letter[0]}{letter[0].swapcase()}]", pattern)
 
 
 def _matches(folder: Path, pattern: str) -> list[Path]:

@@ -68,7 +68,8 @@ def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
     else:
         names_at = header - 1 if header else None
 
-    records.insert(0, sheet.cells(first))  # the only one, in some logs, that has the date
+    if sheet.cells(first) not in records:
+        records.insert(0, sheet.cells(first))  # the only one, in some logs, that has the date
     if names_at is None:
         sample = _by_column(records)
         return Layout([""] * len(sample), None, first, sample, [])

@@ -261,3 +261,8 @@ def test_a_file_that_vanishes_is_named(saved):
     path.unlink()
     with pytest.raises(FileError, match=r"picture\.bin: cannot be opened"):
         array.load()
+
+
+def test_a_pattern_falls_back_on_any_letter_case(saved):
+    files = [saved(make.npy(WALL + n), f"IR_{n}.NPY") for n in (2, 10)]
+    assert irkit.read(files[0].parent / "ir_*.npy").attrs["files"] == list(map(str, files))

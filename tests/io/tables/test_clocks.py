@@ -266,3 +266,7 @@ def test_options_from_the_command_line(log_at):
     assert log.attrs["units"] == {"T": "K"}
     with pytest.raises(DataError, match=r"KEY=VALUE.*decimal"):
         log_options(None, ["decimals=,"])
+
+
+def test_two_bare_times(saved):
+    assert read_times(saved("0\n60\n")).total_seconds().tolist() == [0, 60]
