@@ -49,6 +49,9 @@ def _load_template(path: Path) -> Study:
 
 
 def _job(source: Path, model: Study | None) -> Job:
+    # An archive from Windows may unpack to names that no table or page can hold.
+    if (shown := Path(str(source).encode(errors="replace").decode())) != source:
+        return Job(shown, problem=f"{shown}: its name is not UTF-8. Rename it.")
     if source.suffix.lower() == ".toml":
         try:
             return Job(source, load_study(source))

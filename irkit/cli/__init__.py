@@ -50,8 +50,14 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="irkit")
         except IrkitError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(1)
+            _fail(str(error))
         except MemoryError:
-            print("Error: there is not enough memory for data of this size.", file=sys.stderr)
-            sys.exit(1)
+            _fail("there is not enough memory for data of this size.")
+        except UnicodeEncodeError as error:
+            near = error.object[max(error.start - 20, 0) : error.end + 20]
+            _fail(f"a file's name is not UTF-8, near {near!r}. Rename it.")
+
+
+def _fail(message: str) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(1)

@@ -98,6 +98,15 @@ def test_a_failure_names_its_file_once(estate):
     assert batch(estate, "counts.npy")["problem"].iloc[0].count("counts.npy") == 1
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_a_name_in_another_code_page_fails_alone(estate, cli):
+    save_wall(odd := estate / "in/a/K\udcfcche.npy", 1)
+    summary = batch(estate, "in/a")
+    assert list(summary["status"]) == ["done", "failed"]
+    assert "Rename" in summary["problem"].iloc[1]
+    assert "Rename" in cli("init", odd, "-o", estate / "new.toml").err
+
+
 def test_folders_of_studies_run_as_studies(tmp_path):
     write_study(tmp_path / "in/north")
     write_study(tmp_path / "in/south", wall={"U": 1.0})
