@@ -50,7 +50,7 @@ def growth(folder: Path) -> None:
     for name, work in works.items():
         work(usual)  # compiles what has not run before
         before, memory = work(usual)
-        for what, study in [("frames", long), ("pixels", large)][: 1 if name == "batch" else 2]:
+        for what, study in [("frames", long), ("pixels", large)]:
             after, more = work(study)
             times = f"{before:.1f} → {after:.1f}", f"{after / before:.1f}×"
             row(

@@ -52,8 +52,8 @@ def test_a_batch_survives_the_death_of_a_worker(cluster, tmp_path, cli, quick_re
 
     def kill_a_busy_worker():
         while not (killed or ended.is_set()):
-            busy = [each for each in cluster.scheduler.workers.values() if each.processing]
-            if busy and any((tmp_path / "far").glob(".*/new/*/maps")):
+            busy = [each for each in [*cluster.scheduler.workers.values()] if each.processing]
+            if busy and any((tmp_path / "far").glob(".*/new/*/")):
                 killed.append(busy[0].pid)
                 os.kill(busy[0].pid, getattr(signal, "SIGKILL", signal.SIGTERM))
             time.sleep(0.01)

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from matplotlib import pyplot
 
-from docs.generate import PAGES, page_text
+from docs.generate import PAGES, commands, page_text
 from irkit import report
-from irkit.study import parse_study
+from irkit.study import parse_study, run_section
 
 ROOT = Path(__file__).resolve().parents[2]
 MANUAL = {
@@ -30,9 +30,26 @@ def test_examples_run(page, tmp_path, monkeypatch):
     pyplot.close("all")
 
 
-def test_whole_studies_are_valid():
-    tables = [tomllib.loads(block) for page in MANUAL for block in blocks(page, "toml")]
-    assert [parse_study(each) for each in tables if "format" in each and "method" in each]
+@pytest.mark.parametrize("page", [page for page in MANUAL if blocks(page, "toml")])
+def test_studies_and_their_parts_are_valid(page, tmp_path):
+    for block in blocks(page, "toml"):
+        tables = tomllib.loads(block)
+        if "blocks" in tables:
+            (tmp_path / "section.toml").write_text(block, "utf-8")
+            assert run_section(tmp_path / "section.toml").rating.psi
+        else:
+            rest = {"method": "steady", "thermograms": {"files": "-"}, "log": {"file": "-"}}
+            assert parse_study(rest | tables)
+
+
+def test_command_lines_name_real_commands_and_flags():
+    known, text = commands(), "\n".join(MANUAL.values())
+    lines = re.findall(r"^(?:    )?irkit (\w+) (.*)", text, re.MULTILINE)
+    lines = [(name, rest) for name, rest in lines if name in known or " -" in rest]
+    assert len(lines) > 20
+    for name, rest in lines:
+        flags = {flag for each in known[name].params for flag in each.opts + each.secondary_opts}
+        assert set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", rest)) <= flags, (name, rest)
 
 
 @pytest.mark.parametrize("page", PAGES)
