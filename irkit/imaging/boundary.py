@@ -1,6 +1,6 @@
 """The outline of a hidden bridge, from the threshold of its histogram."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -98,7 +98,7 @@ def find_boundary(
     window, shares = region.window(grid)
     x, y = grid.from_index([window[1].start - 0.5, window[0].start - 0.5])
     local = Grid((shares.shape[0], shares.shape[1]), grid.step, (x, y))
-    patch = np.where(shares >= 0.5, image[window], np.nan)
+    patch = np.where(shares >= min(0.5, shares.max(initial=0) / 2), image[window], np.nan)
     if linear:
         along_deg = find_direction(patch, local, region) if along_deg is None else along_deg
         patch = _levelled(patch, local.points() @ axes_of(along_deg)[0])
@@ -115,7 +115,7 @@ def find_boundary(
     edges: Edges | None = None
     warnings: tuple[Caveat, ...] = ()
     if linear and along_deg is not None:
-        edges, warnings = _edges(straighten(excess, local, region, along_deg))
+        edges, warnings = _edges(_straightened(excess, local, region, along_deg))
     return Boundary(histogram, mask, _contours(excess, local), edges, cold, warnings)
 
 
@@ -165,6 +165,15 @@ def _contours(excess: NDArray, grid: Grid) -> tuple[NDArray, ...]:
 
     lines = find_contours(excess, 0) if min(excess.shape) > 1 else []
     return tuple(grid.from_index(line[:, ::-1]) for line in sorted(lines, key=len, reverse=True))
+
+
+def _straightened(excess: NDArray, grid: Grid, region: Region, along_deg: float) -> Strip:
+    """Interpolate between known pixels alone: every pixel of a line lies beside unknown ones."""
+    total, weight = (
+        straighten(each, grid, region, along_deg)
+        for each in (np.nan_to_num(excess), np.isfinite(excess).astype(float))
+    )
+    return replace(total, values=total.values / np.where(weight.values > 0, weight.values, np.nan))
 
 
 def _edges(excess: Strip) -> tuple[Edges | None, tuple[Caveat, ...]]:

@@ -80,3 +80,12 @@ def test_the_threshold_of_two_normal_peaks_is_their_densities_minimum():
 def test_nothing_known_is_an_error():
     with pytest.raises(DataError, match="pixels"):
         find_boundary(np.full((20, 20), np.nan))
+
+
+@pytest.mark.parametrize("heights", [(0.1, 0.1), (0.1013, 0.1013), (0.05, 0.2)])
+def test_a_line_across_a_bridge_gives_its_edges_wherever_it_lies(heights):
+    grid = Grid((50, 200), step=0.005)
+    wall = 19 + np.tanh((abs(grid.x - 0.45) - 0.06) / 0.02) * np.ones((50, 1))
+    line = Region.line(np.column_stack([(0.2, 0.7), heights]), grid.step)
+    edges = find_boundary(wall, grid, line, along_deg=90).edges
+    assert edges == pytest.approx((0.39, 0.51), abs=0.01)
