@@ -24,6 +24,12 @@ _MASONRY, _MASONRY_SPREAD = np.log([0.3, 800]), np.array([0.7, 0.6])
 _LEAST_SWING = 1.0
 # Model D is trusted if it leaves less than this share of the outer flux, beyond some noise [W/m²].
 _OUTER_MISFIT, _OUTER_NOISE = 0.1, 0.3
+_ASSUMED = Caveat(
+    "assumed_outer_layer",
+    "The heating says little of the outer layer, so R and ψ lean on typical masonry. With no "
+    "temperature difference beforehand they may be off by more than their uncertainty. Give "
+    "outer_layer.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +83,12 @@ def fit_sound_wall(
         return SoundWall(record, fit, size // 2, "The outer layer was given.")
     reason = "The outer layer was fitted with the others, starting from typical masonry."
     if record.series.flux_out is None or not record.on_surface or record.swing < _LEAST_SWING:
-        return SoundWall(record, fit, size // 2, reason)
+        return SoundWall(record, fit, size // 2, reason, warnings=(_ASSUMED,))
     try:
         face = _model_d(record, record.series.flux_out, fit, prior, inner)
     except DataError as error:
         caveat = Caveat("outer_flux_unused", f"The outer flux was not used. {error}")
-        return SoundWall(record, fit, size // 2, reason, warnings=(caveat,))
+        return SoundWall(record, fit, size // 2, reason, warnings=(caveat, _ASSUMED))
     fit = record.fit_inner_face(prior.with_fit(face, ~inner), fit._logs[None])
     reason = "The outer layer came from the outer face's flux, by model D."
     return SoundWall(record, fit, size // 2, reason, face)

@@ -233,3 +233,9 @@ def test_published_psi_follows_from_published_resistances(resistances, printed):
     sound, *bridges = transmittance(np.add(resistances, 0.28))
     psi = linear_transmittance(np.divide(bridges, sound), sound, 0.3)
     np.testing.assert_allclose(1000 * psi, printed, atol=2.5)
+
+
+def test_an_outer_layer_that_is_only_assumed_is_warned_of():
+    for outer_layer, assumed in ((None, True), (OUTER, False)):
+        caveats = fit_series(sound_only(), outer_layer=outer_layer).warnings
+        assert ("assumed_outer_layer" in [each.code for each in caveats]) == assumed
