@@ -83,13 +83,14 @@ def _fit_section(fit: ActiveFit) -> Section:
 
 def _parameters(fits: list[tuple[str, LayerFit]]) -> Table:
     keys = list(fits[-1][1].parameters)
-    header = ["", *keys, "residual\nW/m²", "white?"]
+    header = ["", *keys, "residual\nW/m²", "white?", "p"]
     rows = [
         [
             name,
             *(_short(fit.parameters.get(key)) for key in keys),
             f"{fit.rms:.2f}",
-            f"{'yes' if fit.whiteness.white else 'no'} (p = {fit.whiteness.p_value:.2f})",
+            "yes" if fit.whiteness.white else "no",
+            f"{fit.whiteness.p_value:.2f}",
         ]
         for name, fit in fits
     ]
@@ -104,7 +105,7 @@ def _short(parameter: Estimate | None) -> str:
     """A parameter is fitted as a logarithm, so a wide ± would reach below zero."""
     if parameter and parameter.u > parameter.value / 2:
         return f"about {float(f'{parameter.value:.1g}'):g}"
-    return expanded(parameter, unit=False)
+    return expanded(parameter, unit=False).replace("± ", "±\N{NO-BREAK SPACE}")
 
 
 def _v_cor(fit: LayerFit) -> list[Table]:
