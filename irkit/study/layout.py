@@ -1,6 +1,6 @@
 """Where a study's views and shapes lie on the wall."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -70,6 +70,16 @@ class Layout:
             for shot in self.shots
             if (residual := shot.rectifier.view.residual_px or 0) > _POOR_POSE_PX
         )
+
+    def leave_out(self, frames: NDArray) -> None:
+        """Take the `frames` that do not show the wall as the others do out of their views."""
+        self.shots = [replace(s, frames=np.setdiff1d(s.frames, frames)) for s in self.shots]
+        listed = ", ".join(map(str, frames[:5])) + ", …" * (len(frames) > 5)
+        message = (
+            "Frames unlike those before and after them, as when someone stands in the picture, "
+            f"are left out: {listed}, counting from 0."
+        )
+        self.warnings += (Caveat("odd_frames", message),)
 
     def region(self, table: ShapeTable, place: str) -> Region:
         """Return a shape on the grid, or an error that names its `place` in the study."""

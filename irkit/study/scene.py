@@ -14,7 +14,7 @@ from irkit.radiometry.drift import fill_gaps
 from irkit.study.calibration import Calibration, Probe
 from irkit.study.layout import Layout, Zone
 from irkit.study.plane import Projector
-from irkit.study.readings import take_readings
+from irkit.study.readings import odd_frames, stuck_pixels, take_readings
 from irkit.study.schema import Study
 from irkit.study.sensors import ROLES, Sensors
 from irkit.study.tables.shapes import ZoneTable
@@ -26,6 +26,8 @@ _MIRROR_MARGIN = 1.5
 
 class Scene:
     """What every method with pictures starts from. Making it reads the frames once.
+
+    It reads them again if it finds stuck pixels to repair, or odd frames to leave out.
 
     Attributes
     ----------
@@ -60,13 +62,19 @@ class Scene:
         self.grid = layout.grid
         self.zones = [layout.zone(table) for table in study.zones]
         self.mirror = layout.region(study.mirror, "[mirror]") if study.mirror else None
-        self.warnings = [*frames.warnings, *self.sensors.warnings, *layout.warnings]
 
         places = [f"[[probes]] number {number}" for number in range(1, len(study.probes) + 1)]
         probed = [layout.region(*each) for each in zip(study.probes, places, strict=True)]
         mirrors = [self.mirror] if self.mirror else []
         regions = [self.anchor, *probed, *mirrors, *(zone.region for zone in self.zones)]
         readings = take_readings(frames, layout, regions)
+        if (stuck := stuck_pixels(readings.pictures)).any():
+            self.thermograms = frames = frames.repaired(stuck)
+            readings = take_readings(frames, layout, regions)
+        if (odd := odd_frames(readings.seen, layout)).size:
+            layout.leave_out(odd)
+            readings = take_readings(frames, layout, regions)
+        self.warnings = [*frames.warnings, *self.sensors.warnings, *layout.warnings]
         zone_columns = slice(len(regions) - len(self.zones), None)
         self.shading = readings.shading
         self._check_values(readings.seen, ["the picture", *places, *["[mirror]"] * len(mirrors)])
@@ -77,7 +85,7 @@ class Scene:
         mirror = others[-1] if mirrors else None
         self.calibration = Calibration(frames, self.sensors, sound, mirror, probes)
         self.warnings += self.calibration.warnings
-        if np.isnan(readings.completed[:, 0][np.hstack([s.frames for s in layout.shots])]).any():
+        if (np.isnan(readings.completed[:, 0]) & np.isfinite(readings.seen).any(axis=1)).any():
             message = (
                 "Some frames share no wall with those of the sound zone, so the camera's drift "
                 "between them stays in the result. Let the views overlap."

@@ -39,6 +39,9 @@ ROLES = {
 }
 # A frame this near to the log's ends still counts as logged, however short the logger's step.
 _CLOCK_SLACK_S = 600.0
+# A spike leaves the rows around it by the column's whole range, and this much more. [K or W/m²]
+_LEAST_SPIKE = 5.0
+_HOTTEST_ROOM = 50.0  # °C; any heated room is above this in °F
 
 
 class Sensors:
@@ -75,6 +78,7 @@ class Sensors:
                     name, f"[log] {role}", None if unit == "1" else unit
                 )
                 self._check_range(role)
+                self._drop_spikes(role)
 
     def __contains__(self, role: str) -> bool:
         return role in self._logged or self._constant(role) is not None
@@ -168,3 +172,25 @@ class Sensors:
                 f"reads about {typical:.0f} °C. If the column is in K or °F, add the unit to its "
                 "heading, as in 'T [K]'.",
             )
+        if role in ("air_in", "surface_in") and typical > _HOTTEST_ROOM:
+            message = (
+                f"The column {self._logged[role].name!r} reads about {typical:.0f} °C, which is "
+                "hot for a room. If it is in °F, add the unit to its heading, as in 'T [°F]'."
+            )
+            self.warnings += (Caveat("unlikely_temperature", message),)
+
+    def _drop_spikes(self, role: str) -> None:
+        """Leave out a logger's glitches, such as the 85 °C of a digital probe that restarts."""
+        if ROLES[role].unit not in ("degC", "W/m2"):
+            return
+        values = self._logged[role]
+        around = values.rolling(7, center=True, min_periods=3).median()
+        spikes = (values - around).abs() > around.max() - around.min() + _LEAST_SPIKE
+        # What happens often is the signal, as where a heater cycles.
+        if spikes.any() and spikes.sum() <= max(1, 0.01 * values.count()):
+            self._logged[role] = values.mask(spikes)
+            message = (
+                f"The column {values.name!r} leaps and comes straight back in {spikes.sum()} of "
+                f"its rows, first to {values[spikes].iloc[0]:g}. Those readings are left out."
+            )
+            self.warnings += (Caveat("impossible_readings", message),)

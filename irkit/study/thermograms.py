@@ -1,7 +1,7 @@
 """A study's frames, with their times and what is known of their radiometry."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -37,6 +37,8 @@ class Thermograms:
         What the first file says of itself, as in the ``attrs`` of :func:`irkit.read`.
     files : tuple of Path
     warnings : tuple of Caveat
+    as_read : bool
+        Whether the frames are still the files' own, with no pixel repaired.
     """
 
     frames: Any
@@ -46,6 +48,7 @@ class Thermograms:
     settings: dict[str, Any]
     files: tuple[Path, ...]
     warnings: tuple[Caveat, ...]
+    as_read: bool = True
 
     @property
     def image_shape(self) -> tuple[int, int]:
@@ -57,6 +60,18 @@ class Thermograms:
         """Each frame's time since the first, or its number where times are unknown."""
         since = self.times - self.times[0]
         return np.asarray(since.total_seconds() if since.dtype.kind == "m" else since, dtype=float)
+
+    def repaired(self, stuck: NDArray[np.bool_]) -> "Thermograms":
+        """Return these frames with the `stuck` pixels filled from their neighbours."""
+        from irkit.imaging import repair_bad_pixels
+
+        message = (
+            f"In {stuck.sum()} of its pixels the camera reads far from those around, as a stuck "
+            "detector does. Their neighbours stand in for them."
+        )
+        warnings = (*self.warnings, Caveat("stuck_pixels", message))
+        frames = repair_bad_pixels(self.frames, stuck)
+        return replace(self, frames=frames, warnings=warnings, as_read=False)
 
     def pieces(self, task: str) -> Iterator[tuple[NDArray, NDArray]]:
         """Yield frame numbers and their frames, a few at a time, reporting progress as `task`."""
@@ -100,6 +115,8 @@ class Thermograms:
         """
         if isinstance(self.frames, np.ndarray):
             return function([(np.arange(len(self.frames)), self.frames)])
+        if not self.as_read:
+            return function(self.pieces(task))
         from irkit.io.stack import one_pass
 
         return one_pass(self.frames, function, merge).compute(callbacks=dask_progress(task))

@@ -48,3 +48,50 @@ def test_a_log_in_utc_beside_a_cameras_clock_is_warned_of(tmp_path, given, warne
     path = write_study(tmp_path, thermograms=thermograms, log={"file": "log.csv", "air_in": "T"})
     codes = [each.code for each in Scene(load_study(path)).warnings]
     assert ("clock_zones_differ" in codes) == warned
+
+
+def warned_of(scene):
+    return [each.code for each in scene.warnings]
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_stuck_pixels_are_repaired_in_maps_series_and_frames(tmp_path, count):
+    frames = np.tile(SURFACE, (count, 1, 1))
+    frames[:, 30, 30], frames[:, 40, 85:87] = 80, 0
+    scene = Scene(load_study(write_study(tmp_path, frames)))
+    assert warned_of(scene) == ["stuck_pixels"]
+    np.testing.assert_allclose(scene.temperature, SURFACE, atol=0.005)
+    np.testing.assert_allclose(scene.stack()[-1], SURFACE, atol=0.005)
+    np.testing.assert_allclose(scene.series["temp_sound"], SURFACE[40, 85], atol=1e-3)
+
+
+@pytest.mark.parametrize("number", [0, 3])
+def test_a_frame_with_someone_in_it_is_left_out(tmp_path, number):
+    frames = np.tile(SURFACE, (6, 1, 1))
+    frames[number, 10:, 20:35] = 31
+    scene = Scene(load_study(write_study(tmp_path, frames)))
+    assert warned_of(scene) == ["odd_frames"]
+    assert f"left out: {number}," in scene.warnings[0].message
+    np.testing.assert_allclose(scene.temperature, SURFACE, atol=1e-3)
+
+
+def test_a_contrast_that_grows_fast_or_a_blank_frame_is_not_odd(tmp_path):
+    growth = np.array([0.1, 1.0, 1.3, np.nan, 1.5, 1.6, 1.7])[:, None, None]
+    path = write_study(tmp_path, 20 + growth * (SURFACE - 20))
+    assert not {"odd_frames", "views_not_linked"} & {*warned_of(Scene(load_study(path)))}
+
+
+def test_a_loggers_glitch_is_left_out_but_a_step_is_not(tmp_path):
+    rows = "".join(f"{row},{85 if row == 9 else 20},{40 * (row > 24)}\n" for row in range(50))
+    (tmp_path / "log.csv").write_text("time [s],T,q\n" + rows)
+    path = write_study(tmp_path, log={"file": "log.csv", "air_in": "T", "flux_in": "q"})
+    scene = Scene(load_study(path))
+    assert warned_of(scene) == ["impossible_readings"]
+    assert (scene.condition("air_in").value, scene.condition("flux_in").value) == (20, 20)
+
+
+@pytest.mark.parametrize(("heading", "warned"), [("T", ["unlikely_temperature"]), ("T [degF]", [])])
+def test_a_room_logged_in_fahrenheit_with_no_unit_is_warned_of(tmp_path, heading, warned):
+    (tmp_path / "log.csv").write_text(f"time [s],{heading}\n0,68\n60,69\n")
+    path = write_study(tmp_path, log={"file": "log.csv", "air_in": heading})
+    assert warned_of(Scene(load_study(path))) == warned
