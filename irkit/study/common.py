@@ -1,5 +1,7 @@
 """The results that every method with pictures gives."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter
@@ -13,6 +15,7 @@ from irkit.surface import dew_point, surface_humidity, temperature_factor
 # Below the first difference between indoors and outdoors there is no result; below the second,
 # a weak one. [K]
 LEAST_DIFFERENCE, GOOD_DIFFERENCE = 2.0, 10.0
+_NOTABLE_SHARE = 0.02  # of a zone's area
 _CONDITIONS = {
     "air_in": "Indoor air",
     "air_out": "Outdoor air",
@@ -26,7 +29,10 @@ def begin_results(scene: Scene) -> Results:
     study, calibration = scene.study, scene.calibration
     results = Results(study.title or study.path.stem, study.method, scene=scene)
     results.files = [*scene.thermograms.files, *filter(None, [scene.sensors.file])]
-    results.warnings = [*scene.warnings, *(each for zone in scene.zones for each in zone.warnings)]
+    results.warnings = [
+        *scene.warnings,
+        *(each for zone in scene.zones for each in _flaws(scene, zone)),
+    ]
     results.maps["temperature"] = Map(scene.temperature, scene.grid, "degC", "Surface temperature")
     temperatures = scene.contrasts.add(scene.series["temp_sound"].to_numpy(), axis=0)
     results.series = pd.concat([scene.series, temperatures.add_prefix("temp_surface:")], axis=1)
@@ -97,6 +103,19 @@ def add_moisture(results: Results, scene: Scene) -> None:
             "Mould can grow from 80 %. That limit is for monthly means, so one survey is only "
             "an indication.",
         )
+
+
+def _flaws(scene: Scene, zone: Zone) -> Iterator[Caveat]:
+    """Yield what keeps a zone's mean from being that of the wall in it."""
+    yield from zone.warnings
+    region, grid = zone.region, scene.grid
+    blank = region.share_seen(scene.layout.seen, grid) - region.share_seen(scene.temperature, grid)
+    if blank > _NOTABLE_SHARE:
+        message = f"{blank:.0%} of the zone {zone.name!r} holds no temperatures."
+        yield Caveat("zone_partly_blank", f"{message} The rest stands for it all.")
+    if scene.mirror and region.mean(scene.mirror.weights(grid), grid) > _NOTABLE_SHARE / 10:
+        message = f"The zone {zone.name!r} takes in the mirror, which is not wall. Move it."
+        yield Caveat("zone_on_mirror", message)
 
 
 def _coldest(scene: Scene, zone: Zone) -> float:

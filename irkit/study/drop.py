@@ -14,6 +14,9 @@ _LEAST_DROP = 0.05
 # How far a true surface resistance lies from the standard one, for h from 6 to 10 in a room and
 # from 12 to 40 outdoors. [m² K/W]
 _RESISTANCE_SPREAD = {"inside": 0.026, "outside": 0.015}
+# A wall that lies this share of the way to the air behind it, and further from its own air than
+# a camera can be off [K], is not seen from that side.
+_FAR_SHARE, _FAR_DROP = 0.75, 4.0
 
 
 def reference_drop(
@@ -21,12 +24,16 @@ def reference_drop(
 ) -> Estimate:
     """Return the reference minus the sound wall's `level`, given the airs' `difference` [K]."""
     options = scene.study.steady
+    if difference is not None:
+        _check_side(scene, level, difference)
     if options.reference in ("mirror", "operative") or (options.reference is None and scene.mirror):
         drop = _drop_from_mirror(scene, level)
     else:
         drop = _drop_from_air(scene, level, U, difference)
     _check_drop(scene, drop, difference)
-    return drop
+    if U is None or difference is None or scene.study.side != "inside":
+        return drop
+    return _compared(drop, U.value * difference.value * surface_resistance("inside"))
 
 
 def resistance_gap(scene: Scene, drop: Estimate) -> Estimate:
@@ -113,6 +120,30 @@ def _drop_from_air(
         "A mirror, or a contact probe on the sound wall, removes it."
     )
     return drop.with_warnings(Caveat("camera_offset_unchecked", message))
+
+
+def _compared(drop: Estimate, expected: float) -> Estimate:
+    """Warn of a drop for which h would have to be under half, or over twice, the standard one."""
+    if 0.5 < drop.value / expected < 2 or abs(drop.value - expected) < 2 * drop.u:
+        return drop
+    message = (
+        f"The sound wall lies {abs(drop.value):.2f} K from its reference, but its U implies about "
+        f"{abs(expected):.2f} K, so ψ and χ may be off by that ratio. Check U, the sound zone, "
+        "the mirror, the air temperatures and the camera's offset."
+    )
+    return drop.with_warnings(Caveat("drop_disagrees", message))
+
+
+def _check_side(scene: Scene, level: float, difference: Estimate) -> None:
+    side, air = scene.study.side, scene.condition(_air_role(scene)).value
+    behind = air - difference.value if side == "inside" else air + difference.value
+    if (level - air) / (behind - air) > _FAR_SHARE and abs(level - air) > _FAR_DROP:
+        raise scene.study.error(
+            "[log]" if scene.sensors.logged(_air_role(scene)) else "[conditions]",
+            f"the sound wall reads {level:.1f} °C, but the pictures are taken from {side}, where "
+            f"the air is {air:.1f} °C, and behind the wall it is {behind:.1f} °C. Check air_in "
+            "and air_out, and [wall] side.",
+        )
 
 
 def _check_drop(scene: Scene, drop: Estimate, difference: Estimate | None) -> None:

@@ -191,3 +191,22 @@ def test_air_unlike_the_surroundings_is_allowed_for_or_warned_of(tmp_path):
     by_mirror = irkit.run(write_study(tmp_path, frame, **tables, steady={"reference": "mirror"}))
     assert by_mirror.zones["stud"].psi.value > 1.2 * PSI
     assert "air_unlike_surroundings" in codes(by_mirror)
+
+
+def test_airs_that_are_swapped_are_refused(tmp_path):
+    path = write_study(tmp_path, conditions={"air_in": AIR_OUT, "air_out": AIR_IN})
+    with pytest.raises(irkit.IrkitError, match="Check air_in and air_out"):
+        irkit.run(path)
+
+
+def test_a_wall_far_colder_than_its_u_implies_is_warned_of(tmp_path):
+    assert codes(irkit.run(write_study(tmp_path, SURFACE - 2))) == {"drop_disagrees"}
+
+
+def test_a_zone_with_a_blank_stripe_or_the_mirror_in_it_is_warned_of(tmp_path):
+    frames = np.where(abs(X - 0.4) < 0.02, np.nan, SURFACE)
+    assert "zone_partly_blank" in codes(irkit.run(write_study(tmp_path, frames)))
+    frames = np.where(ON_FOIL, AIR_IN, apparent(SURFACE))
+    zones = [SOUND_ZONE | {"rect_m": [0.75, 0.2, 0.95, 0.72]}, STUD]
+    path = write_study(tmp_path, frames, mirror=MIRROR, zones=zones, **APPARENT)
+    assert "zone_on_mirror" in codes(irkit.run(path))
