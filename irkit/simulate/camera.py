@@ -146,9 +146,10 @@ class Camera:
     def to_wall(self, points_px: ArrayLike, station: Station) -> NDArray:
         """Return the wall points that pixels ``(..., 2)`` see; NaN beyond the wall's horizon."""
         pixels = np.ascontiguousarray(points_px, dtype=float)
-        ideal = self._model.undistortPoints(
-            pixels.reshape(-1, 1, 2), self._matrix, self.coefficients, criteria=_CONVERGED
-        )
+        # Before OpenCV 5, the function that takes criteria has a name of its own.
+        undistort = getattr(self._model, "undistortPointsIter", self._model.undistortPoints)
+        lens = self._matrix, self.coefficients
+        ideal = undistort(pixels.reshape(-1, 1, 2), *lens, R=None, P=None, criteria=_CONVERGED)
         rays = np.insert(ideal.reshape(pixels.shape), 2, 1, axis=-1) @ station.axes
         depth = np.where(rays[..., 2:] > 0, rays[..., 2:], np.nan)
         return station.position_m[:2] + station.position_m[2] * rays[..., :2] / depth
