@@ -9,6 +9,7 @@ import pandas as pd
 
 from irkit import walls
 from irkit.core import Caveat, DataError, Estimate
+from irkit.study.coefficient import find_coefficient
 from irkit.study.results import Results, WallResult
 from irkit.study.schema import Study
 from irkit.study.sensors import Sensors
@@ -49,9 +50,11 @@ def run(study: Study) -> Results:
         raise study.error("[wall] U_maps", 'maps need pictures. Use method = "survey" or "steady".')
     sensors = Sensors(study)
     record, origin = read_record(sensors)
-    compared = compare_methods(study, record)
+    h = inner_coefficient(sensors)
+    compared = compare_methods(study, record, h)
     logged = LoggedWall(record, origin, compared)
     results = Results(study.title or study.path.stem, study.method)
+    results.h = h
     results.files = [*filter(None, [sensors.file])]
     # The record says what was done about a clock that goes back.
     read = [caveat for caveat in sensors.warnings if caveat.code != "time_goes_back"]
@@ -95,7 +98,15 @@ def read_record(sensors: Sensors) -> tuple[walls.Record, Any]:
     return record, times[rows].min()
 
 
-def compare_methods(study: Study, record: walls.Record) -> walls.Comparison:
+def inner_coefficient(sensors: Sensors) -> Estimate | None:
+    """Return the h that a study's ``[h]`` gives or measures indoors, if it does."""
+    study = sensors.study
+    if study.h is None or study.h.chosen == "iso6946" or study.side != "inside":
+        return None
+    return find_coefficient(sensors).h
+
+
+def compare_methods(study: Study, record: walls.Record, h: Estimate | None) -> walls.Comparison:
     """Run every method on `record`, with the study's settings."""
     options, wall = study.passive, study.wall
     windowed = options.start is not None and options.end is not None
@@ -108,7 +119,7 @@ def compare_methods(study: Study, record: walls.Record) -> walls.Comparison:
             whole_days=not windowed if options.whole_days is None else options.whole_days,
             night=options.night,
             hot_box_m=options.hot_box_m,
-            h=study.h.value if study.h and study.side == "inside" else None,
+            h=h,
             emissivity=wall.emissivity or USUAL_EMISSIVITY,
             height_m=wall_height(study),
             prefer=wall.U_method,

@@ -12,6 +12,7 @@ from irkit.study.passive import (
     LoggedWall,
     compare_methods,
     estimates_of,
+    inner_coefficient,
     read_record,
     wall_height,
     wall_layers,
@@ -24,7 +25,7 @@ from irkit.walls.comparison import disagreement, known_factors
 from irkit.walls.conditions import infrared_checks
 from irkit.walls.record import PAIRS
 from irkit.walls.result import ABOUT_A_DAY, U_UNIT, wall_values
-from irkit.walls.surfaces import INFRARED, THERMOMETRIC
+from irkit.walls.surfaces import INFRARED, THERMOMETRIC, usual_coefficients
 
 _PAIRS = [tuple(name.removeprefix("temp_") for name in pair) for pair in PAIRS]
 
@@ -84,7 +85,7 @@ def _sound_wall(scene: Scene) -> tuple[WallResult, dict[str, Any]]:
         if any(caveat.code == "reversed_flux" for caveat in record.warnings):
             raise _backwards(scene, str(flux))
         if record.duration >= ABOUT_A_DAY or method not in (None, "average"):
-            compared = compare_methods(study, record)
+            compared = compare_methods(study, record, inner_coefficient(sensors))
             logged = LoggedWall(record, origin, compared)
             wall = wall_result(
                 compared.recommended, compared.reason, compared.results, compared.warnings
@@ -169,6 +170,7 @@ def _readings(scene: Scene) -> dict[str, Estimate | float]:
         "temp_reflected": calibration.temp_reflected,
         "emissivity": Estimate(calibration.emissivity, "1", {"emissivity": error}),
         "height_m": wall_height(study),
+        **usual_coefficients(study.wall.heat_flow),
     }
     if "wind" in scene.sensors:
         readings["wind"] = scene.condition("wind")
@@ -184,6 +186,8 @@ def _from_pictures(scene: Scene, name: str, place: str) -> walls.MethodResult:
     if "wind" in formula.needs:
         scene.sensors.require("wind", purpose=f"the {name} formula")
     readings = _readings(scene)
+    if "h" in formula.needs and (h := inner_coefficient(scene.sensors)):
+        readings["h"] = h
     try:
         U = formula.estimate(readings)
         if U.value <= 0:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
-from irkit.core import Caveat, DataError, report_progress
+from irkit.core import Caveat, DataError, Estimate, report_progress
 from irkit.surface.checks import one_of
 from irkit.walls import averaging, greybox, regression, surfaces
 from irkit.walls.clock import span_text
@@ -83,7 +83,7 @@ def compare(
     whole_days: bool = True,
     night: tuple[float, float] | None = None,
     hot_box_m: float | None = None,
-    h: float | None = None,
+    h: Estimate | float | None = None,
     emissivity: float = surfaces.USUAL_EMISSIVITY,
     height_m: float = surfaces.USUAL_HEIGHT,
     prefer: str | None = None,
@@ -105,7 +105,7 @@ def compare(
         they are 18 and 6 by default.
     hot_box_m : float, optional
         The side of the simple hot box, if one was used. [m]
-    h : float, optional
+    h : Estimate or float, optional
         As for :func:`thermometric`.
     emissivity, height_m : float
         As for :func:`infrared`.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from irkit.core import DataError, Estimate, propagate
 from irkit.surface.checks import one_of, positive, within
-from irkit.surface.correlations import Side, surface_resistance
+from irkit.surface.correlations import HeatFlow, Side, iso6946_convection, surface_resistance
 from irkit.walls import formulas
 from irkit.walls.clock import span_text
 from irkit.walls.conditions import infrared_checks
@@ -23,6 +23,8 @@ from irkit.walls.window import Window
 _LEAST_DIFFERENCE = 2.0
 USUAL_EMISSIVITY = 0.9
 USUAL_HEIGHT = 2.5  # m
+# Indoors h runs from about 6 to 10, less of which is in doubt once radiation is measured.
+_H, _H_SPREAD = "surface coefficient", 0.2
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,11 @@ class Formula:
                 given["emissivity"] = min(given["emissivity"], 1.0)
             return scale * float(reduce(given) if reduce else self.function(**given))
 
-        scale = Estimate(1.0, "1", {"surface coefficient": self.spread})
+        scale = Estimate(1.0, "1", {_H: self.spread})
         return propagate(model, scale, *(readings[name] for name in names), unit=U_UNIT)
 
 
-# Indoors h runs from about 6 to 10, less of which is in doubt once radiation is measured.
-THERMOMETRIC = Formula(formulas.surface_ratio, "inside", 0.2)
+THERMOMETRIC = Formula(formulas.surface_ratio, "inside", 0.0)  # its h brings its own doubt
 INFRARED = {
     "madding": Formula(formulas.madding, "inside", 0.15),
     "fokaides": Formula(formulas.fokaides, "inside", 0.15),
@@ -68,11 +69,21 @@ INFRARED = {
 }
 
 
+def usual_coefficients(heat_flow: HeatFlow) -> dict[str, Estimate]:
+    """Return ISO 6946's indoor coefficients, by the names under which the formulas take them."""
+    h = 1 / surface_resistance("inside", heat_flow=heat_flow)
+    convective = float(iso6946_convection("inside", heat_flow=heat_flow))
+    return {
+        "h": Estimate(h, U_UNIT, {_H: _H_SPREAD * h}),
+        "h_convective": Estimate(convective, U_UNIT),
+    }
+
+
 def thermometric(
     record: Record,
     *,
     form: Literal["sums", "mean"] = "sums",
-    h: float | None = None,
+    h: Estimate | float | None = None,
     factors: StorageFactors | None = None,
     whole_days: bool = True,
 ) -> MethodResult:
@@ -85,25 +96,24 @@ def thermometric(
     form : {"sums", "mean"}
         The ratio of the sums of the two differences, or the mean of each row's ratio. The mean
         leaves out rows with under 2 K between the airs, and is biased when that difference varies.
-    h : float, optional
-        The inner surface coefficient, with the record's ``uncertainty.h``; by default ISO 6946's,
-        with 20 %. [W/(m² K)]
+    h : Estimate or float, optional
+        The inner surface coefficient; a plain number has the record's ``uncertainty.h``. By default
+        it is ISO 6946's, with 20 %. [W/(m² K)]
     factors, whole_days
         As for :func:`average`, whose tests apply.
     """
     one_of("form", form, ("sums", "mean"))
-    formula = THERMOMETRIC if h is None else replace(THERMOMETRIC, spread=record.uncertainty.h)
-    if h is None:
-        h = 1 / surface_resistance("inside", heat_flow=record.heat_flow)
-    settings = {"h": positive("h", h, "it in W/(m² K)")}
-    window, U = _averaged(formula, record, settings, form, factors, whole_days)
+    if h is not None and not isinstance(h, Estimate):
+        h = Estimate(positive("h", h, "it in W/(m² K)"), U_UNIT, {_H: record.uncertainty.h * h})
+    h = h or usual_coefficients(record.heat_flow)["h"]
+    window, U = _averaged(THERMOMETRIC, record, {"h": h}, form, factors, whole_days)
     times, running = window.running()
     return MethodResult(
         "thermometric" if form == "sums" else "thermometric_mean",
         *window.record.wall_values(U),
         checks=window.checks(),
         warnings=record.warnings,
-        basis=f"{window.basis}; h = {h:.2f}",
+        basis=f"{window.basis}; h = {h.value:.2f}",
         running=(times, running) if form == "sums" else None,
     )
 
@@ -140,6 +150,7 @@ def infrared(
     settings: dict[str, Estimate | float] = {
         "emissivity": Estimate(emissivity, "1", {"emissivity": errors.emissivity}),
         "height_m": height_m,
+        **usual_coefficients(record.heat_flow),
     }
     wind = None
     if "wind" in record or "wind" in chosen.needs:

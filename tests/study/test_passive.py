@@ -11,6 +11,7 @@ from irkit.study import Sensors, parse_study
 from irkit.study.columns import guess_roles
 from irkit.study.passive import read_record
 from irkit.study.tables.wall import Method
+from tests.surface.rig import Rig, write_log
 from tests.walls.rig import trial
 
 COLUMNS = {"surface_in": "T_si", "surface_out": "T_se", "flux_in": "q"}
@@ -132,6 +133,8 @@ def test_real_logs(shared_data, name):
     assert every_row.R.value == pytest.approx(reference["all_rows"]["R"], rel=1e-4)
     fitted = walls.dynamic(record).R
     assert abs(fitted.value - result.R.value) < 3 * (fitted.u + result.R.u)
+    if result.passed:  # an inflated u would pass the line above
+        assert fitted.value == pytest.approx(result.R.value, rel=0.1)
 
 
 @pytest.mark.parametrize("name", REAL[:3])
@@ -152,3 +155,13 @@ def test_the_ucl_wall_gives_its_published_fit(shared_data):
     average = results.details["wall_methods"]["average"]
     assert average.R.value == pytest.approx(0.371527, rel=1e-5)
     assert [check.name for check in average.checks if not check.passed] == ["stored_heat"]
+
+
+def test_a_measured_h_serves_the_thermometric_method(tmp_path):
+    path = write_log(Rig(h=12.0, hours=50), tmp_path / "log.csv")
+    pd.read_csv(path).assign(air=20.0, wall=19.0, outdoors=0.0).to_csv(path, index=False)
+    columns = {"air_in": "air", "surface_in": "wall", "air_out": "outdoors"}
+    results = irkit.run(study_of(path, columns, h={"temperature": "T_wave", "flux": "q_wave"}))
+    U = results.wall.methods["thermometric"]["U"]
+    assert U.value == pytest.approx(12 / 20, rel=0.02)
+    assert U.budget["h meter"] == pytest.approx(0.03 * U.value, rel=0.01)

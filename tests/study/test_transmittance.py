@@ -88,3 +88,17 @@ def test_infrared_gives_the_sound_wall_and_maps(campaign, tmp_path):
 def test_a_method_that_the_study_cannot_feed_is_refused(campaign, tmp_path, method, words):
     with pytest.raises(StudyError, match=f"U_method.*{words}"):
         wall_of(campaign, tmp_path, U_method=method)
+
+
+@pytest.mark.parametrize(("keys", "h"), [({}, 1 / 0.13), ({"heat_flow": "upward"}, 10), ({}, 12)])
+def test_the_thermometric_U_from_pictures_follows_h(campaign, tmp_path, keys, h):
+    if h == 12:
+        campaign.tables["h"] = {"value": h, "u": 0.3}
+    columns = map(campaign.tables["log"].get, ("surface_in", "air_in", "air_out"))
+    surface, air_in, air_out = campaign.log[list(columns)].mean()
+    del campaign.tables["log"]["surface_in"]
+    campaign.tables["conditions"] = {"surface_in": surface}
+    U = wall_of(campaign, tmp_path, U_method="thermometric", **keys).U
+    assert U.value == pytest.approx(h * (air_in - surface) / (air_in - air_out), rel=0.02)
+    doubt = U.budget.get("given h") or U.budget["surface coefficient"]
+    assert doubt / U.value == pytest.approx(0.025 if h == 12 else 0.2, rel=0.01)

@@ -65,3 +65,14 @@ def test_with_no_flux_meter_the_thermometric_method_is_recommended():
     assert compared.recommended.U.value == pytest.approx(test.U, rel=0.05)
     with pytest.raises(DataError, match="needs a heat flux"):
         compared["average"]
+
+
+def test_under_a_roof_the_indoor_formulas_take_more_convection():
+    time, ones = np.arange(0, 2 * 86400, 600), np.ones(288)
+    temps = {"air_in": 20, "air_out": 0, "surface_in": 19, "reflected": 20}
+    channels = {f"temp_{name}": value * ones for name, value in temps.items()}
+    wall, roof = (
+        walls.infrared(walls.make_record(time, heat_flow=flow, **channels), "madding").U.value
+        for flow in ("horizontal", "upward")
+    )
+    assert roof - wall == pytest.approx((5.0 - 2.5) * 1 / 20)
