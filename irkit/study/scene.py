@@ -12,9 +12,10 @@ from irkit.core import Caveat, Estimate
 from irkit.geometry import Grid, Rectifier, Region, stitch
 from irkit.radiometry.drift import fill_gaps
 from irkit.study.calibration import Calibration, Probe
+from irkit.study.flaws import odd_frames, stuck_pixels
 from irkit.study.layout import Layout, Zone
 from irkit.study.plane import Projector
-from irkit.study.readings import odd_frames, stuck_pixels, take_readings
+from irkit.study.readings import take_readings
 from irkit.study.schema import Study
 from irkit.study.sensors import ROLES, Sensors
 from irkit.study.tables.shapes import ZoneTable
