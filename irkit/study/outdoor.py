@@ -7,7 +7,7 @@ import numpy as np
 from irkit.bridges.wind import adjust_by_surface, adjust_by_wind, standard_transmittance
 from irkit.core import Caveat, Estimate, propagate
 from irkit.study.balance import BalanceGauge, face_gauge
-from irkit.study.boundaries import add_boundaries
+from irkit.study.boundaries import add_boundaries, temperature_map
 from irkit.study.common import begin_results
 from irkit.study.layout import Zone
 from irkit.study.results import Results, ZoneResult
@@ -70,7 +70,7 @@ def run(study: Study) -> Results:
     results = begin_results(scene)
     add_sound_wall(results, scene)
     measuring.add_bridges(results, scene)
-    add_boundaries(results, scene, results.maps["temperature"])
+    add_boundaries(results, scene, temperature_map(scene, study.outdoor.upscale))
     if measuring.U is not None:
         results.wall.estimates["U"] = measuring.U
         results.wall.estimates["U_standard"] = propagate(

@@ -1,14 +1,11 @@
 """The steady method: ψ and χ from the incidence factor and the sound wall's U."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from irkit.bridges import incidence_factor_from_meters
 from irkit.core import DataError, Estimate, propagate
-from irkit.imaging import kantorovich
 from irkit.study.balance import balance_gauge
-from irkit.study.boundaries import add_boundaries
+from irkit.study.boundaries import add_boundaries, temperature_map
 from irkit.study.common import add_moisture, air_difference, begin_results
 from irkit.study.drop import reference_drop, resistance_gap
 from irkit.study.gauge import Gauge
@@ -25,14 +22,12 @@ def run(study: Study) -> Results:
         raise study.error("[[zones]]", "no bridge is marked. `irkit detect` proposes zones.")
     results = begin_results(scene)
     add_sound_wall(results, scene)
-    temperature = _temperature(scene)
+    temperature = temperature_map(scene, study.steady.upscale)
     measuring = _gauge(scene, temperature, results.wall.estimates.get("U"))
     measuring.add_bridges(results, scene)
     add_boundaries(results, scene, temperature)
     _add_meters(results, scene)
     add_moisture(results, scene)
-    if study.steady.upscale != 1:
-        results.maps["upscaled"] = replace(temperature, title="Surface temperature, upscaled")
     if study.steady.reference != "balance":
         _add_flux(results, scene, measuring)
     return results
@@ -40,14 +35,8 @@ def run(study: Study) -> Results:
 
 def gauge(scene: Scene) -> Gauge:
     """Return what measures any zone of `scene`."""
-    return _gauge(scene, _temperature(scene), sound_wall(scene).estimates.get("U"))
-
-
-def _temperature(scene: Scene) -> Map:
-    values, grid, scale = scene.temperature, scene.grid, scene.study.steady.upscale
-    if scale != 1:
-        values, grid = kantorovich(values, scale), grid.scaled(scale)
-    return Map(values, grid, "degC", "Surface temperature")
+    temperature = temperature_map(scene, scene.study.steady.upscale)
+    return _gauge(scene, temperature, sound_wall(scene).estimates.get("U"))
 
 
 def _gauge(scene: Scene, temperature: Map, U: Estimate | None) -> Gauge:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from irkit.core import Caveat, DataError, propagate
 from irkit.geometry import Grid, Region, stitch
 from irkit.imaging import Detection, Finding, detect_bridges, principal_components
-from irkit.study.boundaries import add_boundaries
+from irkit.study.boundaries import add_boundaries, temperature_map
 from irkit.study.common import LEAST_DIFFERENCE, add_moisture, begin_results
 from irkit.study.results import Map, Results
 from irkit.study.scene import Scene
@@ -29,7 +29,7 @@ _RUNS = 48
 def run(study: Study) -> Results:
     """Run a survey. Its zones are the study's own and those proposed, the worst bridge first."""
     results, scene = mark_bridges(Scene(study))
-    add_boundaries(results, scene, results.maps["temperature"])
+    add_boundaries(results, scene, temperature_map(scene, study.survey.upscale))
     add_moisture(results, scene)
     add_infrared(results, scene)
     _add_components(results, scene)

@@ -248,3 +248,13 @@ def test_what_weakens_a_result_is_said(run, post, tmp_path):
 def test_a_study_that_cannot_give_psi_says_why(run, tables, words):
     with pytest.raises(StudyError, match=words):
         run(**tables)
+
+
+@pytest.mark.parametrize("method", ["outdoor", "survey"])
+def test_boundaries_can_be_found_on_an_upscaled_map(run, method):
+    plain, fine = run(method=method), run(method=method, **{method: {"upscale": 2}})
+    assert "upscaled" not in plain.maps
+    assert fine.maps["upscaled"].grid.step == plain.maps["temperature"].grid.step / 2
+    edges = fine.zones["bridge"].edges_m
+    assert edges != plain.zones["bridge"].edges_m
+    assert edges == pytest.approx(plain.zones["bridge"].edges_m, abs=0.005)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from irkit.study.tables.base import Celsius, Positive, Table
+from irkit.study.tables.base import Celsius, Enlargement, Positive, Table
 
 _NEED_LENGTH = ("nusselt", "laminar", "mixed", "turbulent", "natural")
 
@@ -43,6 +43,8 @@ class OutdoorTable(Table):
     power law of O'Grady et al. (2017)."""
     baseline: Literal["sound", "flanks"] | None = None
     """Compare a bridge with the sound zone (the default with one) or with both its flanks."""
+    upscale: Enlargement = 1
+    """Find the boundaries on the map enlarged by this factor with the Kantorovich operator."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

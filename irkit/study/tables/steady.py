@@ -1,10 +1,8 @@
 """The steady method's table."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import Field
-
-from irkit.study.tables.base import Table
+from irkit.study.tables.base import Enlargement, Table
 
 
 class SteadyTable(Table):
@@ -16,5 +14,5 @@ class SteadyTable(Table):
     first, or the second where air and T_env clearly differ."""
     baseline: Literal["sound", "flanks"] | None = None
     """Compare a bridge with the sound zone (the default with one) or with both its flanks."""
-    upscale: Annotated[float, Field(ge=1, le=8)] = 1
+    upscale: Enlargement = 1
     """Enlarge the wall's map by this factor with the Kantorovich operator first."""

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from irkit.study.tables.base import Positive, Table
+from irkit.study.tables.base import Enlargement, Positive, Table
 
 
 class SurveyTable(Table):
@@ -23,3 +23,5 @@ class SurveyTable(Table):
     components: Annotated[int, Field(ge=0, le=10)] | None = None
     """How many principal-component images to make; 3 if the wall warms or cools by 1 K or more
     over six or more frames of each view, else none."""
+    upscale: Enlargement = 1
+    """Find the boundaries on the map enlarged by this factor with the Kantorovich operator."""

@@ -7,9 +7,9 @@ from napari.layers import Shapes
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
-from irkit.imaging import kantorovich
 from irkit.report.boundaries import plot_histogram
-from irkit.study import Map, Results, ZoneResult
+from irkit.study import Results, ZoneResult
+from irkit.study.boundaries import temperature_map
 from napari_irkit.looks import placing
 from napari_irkit.plots import Plot
 from napari_irkit.steps.base import Step
@@ -101,7 +101,8 @@ class MapsStep(Step):
             self.stage.add_map(name, results.maps[name])
             self.note.say(results.maps[name].note)
         else:
-            work = partial(_upscaled, results.maps["temperature"])
+            assert results.scene is not None
+            work = partial(temperature_map, results.scene, _UPSCALE)
             self.session.run("Upscaling", work, partial(self.stage.add_map, name))
         self.panel.show_plots()
 
@@ -140,8 +141,3 @@ def _edges(name: str, zone: ZoneResult) -> str:
         return f"{name}: from {zone.edges_m[0]:.3f} to {zone.edges_m[1]:.3f} m."
     outlined = zone.details["boundary"].contours
     return f"{name}: {'outlined' if outlined else 'too narrow or faint for a boundary'}."
-
-
-def _upscaled(wall: Map) -> Map:
-    values = kantorovich(wall.values, _UPSCALE)
-    return Map(values, wall.grid.scaled(_UPSCALE), wall.unit, _USUAL["upscaled"][0])
