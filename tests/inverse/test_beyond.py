@@ -59,7 +59,7 @@ def test_posterior_confirms_the_linearised_answer(fit, zone):
     assert check.sampler.converged
     assert check.warnings == ()
     assert check.estimate.u == pytest.approx(check.linear.u, rel=0.2)
-    assert not replace(check, draws=check.draws * 1.1).agrees
+    assert replace(check, draws=check.draws * 1.1).warnings[0].code == "posterior_differs"
 
 
 def test_unconverged_posterior_says_so(fit):
