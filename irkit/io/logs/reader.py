@@ -101,7 +101,7 @@ def read_log(
             f"{path}: holds times but no readings. If it is a log, give the option delimiter."
         )
     steps = np.diff(frame.index.to_numpy())
-    if np.sum(steps < np.timedelta64(0)) > 9 * np.sum(steps > np.timedelta64(0)):
+    if np.sum(steps < np.timedelta64(0, "s")) > 9 * np.sum(steps > np.timedelta64(0, "s")):
         frame = frame.iloc[::-1].copy()  # newest first
     caveats = [*log.warnings, *blank_codes(frame, missing), *_check_clock(path, frame.index)]
     if encoding is None:
