@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from irkit.core import Caveat, report_progress
 from irkit.core.progress import dask_progress
+from irkit.imaging import repair_bad_pixels
 from irkit.io import read, read_times
 from irkit.radiometry import BandCurve, Curve, FourthPowerCurve, curve_from_dict
 from irkit.study.inputs import side_files, thermogram_sources
@@ -18,6 +20,7 @@ from irkit.study.schema import Study
 
 _PIECE_PIXELS = 4_000_000
 T = TypeVar("T")
+_Pieces = Iterable[tuple[NDArray, NDArray]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +29,8 @@ class Thermograms:
 
     Attributes
     ----------
-    frames : array
-        ``(time, row, column)``, lazy where there are several. [°C]
+    stored : array
+        The files' own ``(time, row, column)``, lazy where there are several. [°C]
     times : pandas.Index
         On the logger's clock; frame numbers where the times are unknown.
     corrected : bool
@@ -37,18 +40,23 @@ class Thermograms:
         What the first file says of itself, as in the ``attrs`` of :func:`irkit.read`.
     files : tuple of Path
     warnings : tuple of Caveat
-    as_read : bool
-        Whether the frames are still the files' own, with no pixel repaired.
+    stuck : ndarray or None
+        The pixels that `frames` takes from their neighbours.
     """
 
-    frames: Any
+    stored: Any
     times: pd.Index
     corrected: bool
     curve: Curve
     settings: dict[str, Any]
     files: tuple[Path, ...]
     warnings: tuple[Caveat, ...]
-    as_read: bool = True
+    stuck: NDArray[np.bool_] | None = None
+
+    @cached_property
+    def frames(self) -> Any:
+        """The stored frames, with any stuck pixels repaired. [°C]"""
+        return self.stored if self.stuck is None else repair_bad_pixels(self.stored, self.stuck)
 
     @property
     def image_shape(self) -> tuple[int, int]:
@@ -63,15 +71,12 @@ class Thermograms:
 
     def repaired(self, stuck: NDArray[np.bool_]) -> "Thermograms":
         """Return these frames with the `stuck` pixels filled from their neighbours."""
-        from irkit.imaging import repair_bad_pixels
-
         message = (
             f"In {stuck.sum()} of its pixels the camera reads far from those around, as a stuck "
             "detector does. Their neighbours stand in for them."
         )
         warnings = (*self.warnings, Caveat("stuck_pixels", message))
-        frames = repair_bad_pixels(self.frames, stuck)
-        return replace(self, frames=frames, warnings=warnings, as_read=False)
+        return replace(self, stuck=stuck, warnings=warnings)
 
     def pieces(self, task: str) -> Iterator[tuple[NDArray, NDArray]]:
         """Yield frame numbers and their frames, a few at a time, reporting progress as `task`."""
@@ -104,10 +109,7 @@ class Thermograms:
         )
 
     def reduce(
-        self,
-        task: str,
-        function: Callable[[Iterable[tuple[NDArray, NDArray]]], T],
-        merge: Callable[[list[T]], T],
+        self, task: str, function: Callable[[_Pieces], T], merge: Callable[[list[T]], T]
     ) -> T:
         """Apply `function` to runs of ``(numbers, frames)``, and `merge` the results in order.
 
@@ -115,11 +117,15 @@ class Thermograms:
         """
         if isinstance(self.frames, np.ndarray):
             return function([(np.arange(len(self.frames)), self.frames)])
-        if not self.as_read:
-            return function(self.pieces(task))
         from irkit.io.stack import one_pass
 
-        return one_pass(self.frames, function, merge).compute(callbacks=dask_progress(task))
+        if self.stuck is not None:
+            function = partial(_on_repaired, function, self.stuck)
+        return one_pass(self.stored, function, merge).compute(callbacks=dask_progress(task))
+
+
+def _on_repaired(function: Callable[[_Pieces], T], stuck: NDArray[np.bool_], pieces: _Pieces) -> T:
+    return function((numbers, repair_bad_pixels(frames, stuck)) for numbers, frames in pieces)
 
 
 def open_thermograms(study: Study, log_utc_offset_s: int | None = None) -> Thermograms:
@@ -152,7 +158,7 @@ def open_thermograms(study: Study, log_utc_offset_s: int | None = None) -> Therm
     if on_own_clock and log_utc_offset_s is not None:
         caveats += _zones_differ(settings, log_utc_offset_s)
     return Thermograms(
-        frames=frames,
+        stored=frames,
         times=times,
         corrected=stack.attrs["quantity"] == "surface" and stack.attrs.get("emissivity") != 1,
         curve=_curve(study, settings),
