@@ -26,14 +26,13 @@ def reference_drop(
     options = scene.study.steady
     if difference is not None:
         _check_side(scene, level, difference)
+    expected = _expected_drop(scene, U, difference)
     if options.reference in ("mirror", "operative") or (options.reference is None and scene.mirror):
         drop = _drop_from_mirror(scene, level)
     else:
-        drop = _drop_from_air(scene, level, U, difference)
+        drop = _drop_from_air(scene, level, expected)
     _check_drop(scene, drop, difference)
-    if U is None or difference is None or scene.study.side != "inside":
-        return drop
-    return _compared(drop, U.value * difference.value * surface_resistance("inside"))
+    return drop if expected is None else _compared(drop, expected.value)
 
 
 def resistance_gap(scene: Scene, drop: Estimate) -> Estimate:
@@ -52,6 +51,17 @@ def resistance_gap(scene: Scene, drop: Estimate) -> Estimate:
         if measured.u < gap.u and abs(measured.value) < 4 * gap.u:
             gap = measured
     return gap.with_term(f"{far} surface resistance", _RESISTANCE_SPREAD[far])
+
+
+def _expected_drop(
+    scene: Scene, U: Estimate | None, difference: Estimate | None
+) -> Estimate | None:
+    """Return the drop that a known U implies indoors."""
+    if U is None or difference is None or scene.study.side != "inside":
+        return None
+    flux = U.value * difference.value
+    doubt = {"inside surface resistance": flux * _RESISTANCE_SPREAD["inside"]}
+    return Estimate(flux * surface_resistance("inside"), "K", doubt)
 
 
 def _air_role(scene: Scene) -> str:
@@ -98,9 +108,7 @@ def _with_air(scene: Scene, drop: Estimate) -> Estimate:
     return drop.with_warnings(Caveat("air_unlike_surroundings", message))
 
 
-def _drop_from_air(
-    scene: Scene, level: float, U: Estimate | None, difference: Estimate | None
-) -> Estimate:
+def _drop_from_air(scene: Scene, level: float, expected: Estimate | None) -> Estimate:
     """Return the air minus the sound wall, which carries the camera's whole offset."""
     scene.sensors.require(_air_role(scene), purpose="the air as reference")
     air = scene.condition(_air_role(scene))
@@ -108,12 +116,10 @@ def _drop_from_air(
     offset = drop.budget.get("camera offset", 0.0)
     if scene.calibration.probed or not offset:
         return drop
-    if U is not None and difference is not None and scene.study.side == "inside":
+    if expected is not None:
         # A known U says what the drop should be, which bounds the offset that it can hide.
-        expected = U.value * difference.value * surface_resistance("inside")
-        doubt = U.value * difference.value * _RESISTANCE_SPREAD["inside"]
-        trust = offset**2 / (offset**2 + doubt**2)
-        error = np.sqrt((trust * (drop.value - expected)) ** 2 + trust * doubt**2)
+        trust = offset**2 / (offset**2 + expected.u**2)
+        error = np.sqrt((trust * (drop.value - expected.value)) ** 2 + trust * expected.u**2)
         drop = replace(drop, budget={**drop.budget, "camera offset": np.copysign(error, offset)})
     message = (
         "Nothing checks the camera's offset, which enters the incidence factor in full. "
