@@ -1,6 +1,7 @@
 """The outline of a hidden bridge, from the threshold of its histogram."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from irkit.core import Caveat
 from irkit.geometry import Grid, Region, Strip, axes_of, find_direction, straighten
 from irkit.imaging.averaging import temporal_mean
+from irkit.imaging.filters import filter_known
 from irkit.imaging.histogram import Histogram, temperature_histogram
 
 # Islands with less than this share of the largest one's area are noise.
@@ -169,11 +171,8 @@ def _contours(excess: NDArray, grid: Grid) -> tuple[NDArray, ...]:
 
 def _straightened(excess: NDArray, grid: Grid, region: Region, along_deg: float) -> Strip:
     """Interpolate between known pixels alone: every pixel of a line lies beside unknown ones."""
-    total, weight = (
-        straighten(each, grid, region, along_deg)
-        for each in (np.nan_to_num(excess), np.isfinite(excess).astype(float))
-    )
-    return replace(total, values=total.values / np.where(weight.values > 0, weight.values, np.nan))
+    strip = partial(straighten, grid=grid, region=region, along_deg=along_deg)
+    return replace(strip(excess), values=filter_known(lambda each: strip(each).values, excess, 0))
 
 
 def _edges(excess: Strip) -> tuple[Edges | None, tuple[Caveat, ...]]:
