@@ -157,8 +157,7 @@ def _work(study: Study, folder: Path, source: Path, digest: str | None) -> str:
         with watching_progress(lambda *_: None):  # the batch has one bar for all
             store(run(study), folder, source, digest)
     except IrkitError as error:
-        # A survey has no study file, so the thermogram stands for both, and is named twice.
-        return str(error).replace(f"{source}: {source}: ", f"{source}: ", 1)
+        return str(error)
     except Exception as error:  # one input must not cost the rest their night
         return f"{source}: irkit itself failed here ({type(error).__name__}: {error})."
     return ""

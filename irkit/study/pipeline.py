@@ -31,7 +31,9 @@ def run(study: str | os.PathLike[str] | Study) -> Results:
         try:
             results: Results = import_module(f"irkit.study.{study.method}").run(study)
         except DataError as error:
-            raise DataError(f"{study.path}: {error}") from None
+            # Where a thermogram stands for its study, the reader has named it already.
+            place = f"{study.path}: "
+            raise DataError(place + str(error).removeprefix(place)) from None
     return complete(results, study)
 
 
