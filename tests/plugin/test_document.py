@@ -86,7 +86,7 @@ def test_removing_a_table_keeps_the_comments_around_it(document, keys):
 
 
 @pytest.mark.parametrize("text", [STUDY.lower(), TERSE, ""])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_edits_do_to_the_text_what_they_do_to_a_dictionary(text, seed):
     choose, document = random.Random(seed), StudyDocument("study.toml", text.lower())
     expected = tomllib.loads(text.lower())
