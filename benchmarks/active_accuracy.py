@@ -13,8 +13,16 @@ import pandas as pd
 
 import irkit
 from irkit.core import IrkitError, Uncertainty
-from irkit.simulate import Bridge, Camera, Layer, Material, Wall, Weather, active_campaign
-from irkit.simulate import materials as made_of
+from irkit.simulate import (
+    Bridge,
+    Camera,
+    Material,
+    MaterialLayer,
+    Wall,
+    Weather,
+    active_campaign,
+    materials as made_of,
+)
 
 _MASONRY = made_of.BRICK, made_of.CONCRETE, Material(0.7, 0.7e6), Material(0.35, 0.8e6)
 _BRIDGES = (
@@ -27,9 +35,11 @@ _BRIDGES = (
 def random_test(seed: int, *, errors: bool, zone_model: str) -> pd.DataFrame:
     """Return one test's results beside the truth."""
     random = np.random.default_rng(seed)
-    insulation = Layer(random.uniform(0.06, 0.14) / 2, Material(random.uniform(0.03, 0.04), 0.03e6))
-    lining = Layer(random.uniform(0.01, 0.025), made_of.PLASTERBOARD)
-    masonry = Layer(random.uniform(0.15, 0.25), _MASONRY[random.integers(len(_MASONRY))])
+    insulation = MaterialLayer(
+        random.uniform(0.06, 0.14) / 2, Material(random.uniform(0.03, 0.04), 0.03e6)
+    )
+    lining = MaterialLayer(random.uniform(0.01, 0.025), made_of.PLASTERBOARD)
+    masonry = MaterialLayer(random.uniform(0.15, 0.25), _MASONRY[random.integers(len(_MASONRY))])
     swinging = seed % 2
     campaign = active_campaign(
         Wall((lining, insulation, insulation, masonry), _BRIDGES, size_m=(3.3, 2.0)),

@@ -9,10 +9,10 @@ from scipy.signal import fftconvolve
 
 from benchmarks.measure import best_ms, header, row
 from irkit.core import Estimate
-from irkit.inverse import Layer, ZoneSeries, fit_map, fit_series, surface_fluxes
+from irkit.inverse import QuadrupoleLayer, ZoneSeries, fit_map, fit_series, surface_fluxes
 
 _H, _STEP_S = 9.6, 15.0
-_OUTER = Layer(0.28, 703)
+_OUTER = QuadrupoleLayer(0.28, 703)
 # R and b of the insulation, on the sound wall and in three zones.
 _ZONES = {"sound": (3.12, 21), "1": (2.33, 45), "2": (2.0, 55), "3": (0.8, 60)}
 
@@ -22,9 +22,11 @@ def simulated() -> ZoneSeries:
     random, seconds = np.random.default_rng(0), np.arange(-3600, 7 * 3600, _STEP_S)
     since = np.maximum(seconds, 0)
     room = 15 - 7 * np.expm1(-since / 900) - 9 * np.expm1(-since / 12600)
-    film, lining = Layer(1 / _H, 0), Layer(0.05, 420)
+    film, lining = QuadrupoleLayer(1 / _H, 0), QuadrupoleLayer(0.05, 420)
     fluxes = {
-        name: surface_fluxes([film, lining, Layer(*insulation), _OUTER], seconds, room, 5)[0]
+        name: surface_fluxes(
+            [film, lining, QuadrupoleLayer(*insulation), _OUTER], seconds, room, 5
+        )[0]
         for name, insulation in _ZONES.items()
     }
     sound = fluxes.pop("sound")

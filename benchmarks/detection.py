@@ -20,7 +20,7 @@ from irkit.simulate import (
     steady_campaign,
 )
 from irkit.study import Scene, load_study
-from irkit.study.survey import propose_zones
+from irkit.study.methods.survey import propose_zones
 from tests.imaging.scenes import hard_plain_wall, plain_wall, planted_wall
 
 WALLS = 100

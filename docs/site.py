@@ -8,9 +8,11 @@ import pdoc
 from docs.generate import public_objects
 
 if __name__ == "__main__":
-    packages = []
-    for package, name, found in public_objects():
+    packages: dict[str, list[str]] = {}
+    for package, name, found in public_objects(old=False):
         setattr(sys.modules[package], name, found)  # pdoc cannot see what loads lazily
-        packages.append(package)
+        packages.setdefault(package, []).append(name)
+    for package, names in packages.items():
+        sys.modules[package].__all__ = names
     pdoc.render.configure(docformat="numpy")
-    pdoc.pdoc(*dict.fromkeys(packages), output_directory=Path(sys.argv[1]))
+    pdoc.pdoc(*packages, output_directory=Path(sys.argv[1]))

@@ -1,52 +1,12 @@
 """Quantitative building thermography: ψ, χ, U and heat-flux maps, with their uncertainty."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-if TYPE_CHECKING:
-    from irkit.core import Caveat, Estimate, IrkitError, IrkitWarning
-    from irkit.imaging import kantorovich
-    from irkit.io import read, read_log
-    from irkit.study import run
+from irkit import _released  # noqa: F401
 
 __version__ = "0.1.0"
-__all__ = [
-    "Caveat",
-    "Estimate",
-    "IrkitError",
-    "IrkitWarning",
-    "kantorovich",
-    "read",
-    "read_log",
-    "run",
-]
-
-PACKAGES = (
-    "core",
-    "io",
-    "radiometry",
-    "geometry",
-    "imaging",
-    "surface",
-    "bridges",
-    "walls",
-    "inverse",
-    "simulate",
-    "study",
-    "report",
-    "batch",
-)
-_HOMES = {"kantorovich": "imaging", "read": "io", "read_log": "io", "run": "study"}
-
-
-def __getattr__(name: str) -> Any:
-    """Load a package on first use: the scientific stack takes seconds to import."""
-    if name in PACKAGES:
-        return import_module(f"irkit.{name}")
-    if name in __all__:
-        return getattr(import_module(f"irkit.{_HOMES.get(name, 'core')}"), name)
-    raise AttributeError(f"module 'irkit' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return [*__all__, *PACKAGES, "__version__"]
+# Loaded on first use, since the scientific stack takes seconds to import. See __init__.pyi.
+__getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
+_SCIENCE = ("radiometry", "geometry", "imaging", "surface", "bridges", "walls", "inverse")
+PACKAGES = ("core", "io", *_SCIENCE, "simulate", "study", "sections", "report", "batch")
+__all__ = [name for name in _names if name not in PACKAGES]

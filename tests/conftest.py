@@ -1,3 +1,4 @@
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,15 +8,27 @@ import pytest
 from irkit.cli import main
 
 matplotlib.use("agg")
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """A test on the reference data may not skip where they are, or where they are required."""
+    report = yield
+    expected = SHARED_DATA.is_dir() or os.environ.get("IRKIT_REQUIRE_DATA")
+    # Without a screen, the viewer's tests answer to IRKIT_REQUIRE_GUI instead.
+    expected = expected and item.path.parent.name != "plugin"
+    if report.skipped and expected and "shared_data" in getattr(item, "fixturenames", ()):
+        report.outcome, report.longrepr = "failed", f"It must not skip: {report.longrepr[2]}"
+    return report
 
 
 @pytest.fixture(scope="session")
 def shared_data():
     """Real files and campaigns with known answers, which are not distributed with irkit."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
+    if not SHARED_DATA.is_dir():
         pytest.skip("the reference data in ../shared/data are absent")
-    return folder
+    return SHARED_DATA
 
 
 @dataclass

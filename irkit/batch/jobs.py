@@ -10,8 +10,8 @@ from irkit.batch.store import is_output
 from irkit.core import FileError, IrkitError
 from irkit.io import find_files
 from irkit.study import Study, load_study, parse_study
-from irkit.study.document import StudyDocument
-from irkit.study.inputs import side_files
+from irkit.study.file.document import StudyDocument
+from irkit.study.file.inputs import side_files
 
 
 @dataclass(frozen=True)

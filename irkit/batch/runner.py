@@ -26,7 +26,7 @@ from irkit.io import write_csv
 from irkit.io.atomic import staged_inside
 from irkit.report.index import Entry, index_html, summary_table, worst_first, zones_of_all
 from irkit.study import Study, load_results, run
-from irkit.study.inputs import relative_name
+from irkit.study.file.inputs import relative_name
 
 _Place = str | PathLike[str]
 _Task = tuple[Study, Path, Path, str | None]

@@ -17,7 +17,7 @@ from irkit.io.text import read_bytes
 from irkit.report.folder import saved_names
 from irkit.report.index import THUMBNAIL, write_thumbnail
 from irkit.study import Results, Study, load_results
-from irkit.study.inputs import input_files, relative_name, sha256
+from irkit.study.file.inputs import input_files, relative_name, sha256
 
 OVERVIEW = ("summary.csv", "zones.csv", "index.html")
 """The files beside the results' folders, in the order in which they are put in place."""

@@ -9,7 +9,9 @@ from irkit.bridges.incidence import (
 )
 from irkit.bridges.line import LineBalance, ir_line, line_balance, merge_lines
 from irkit.bridges.scan import BridgeScan, scan_bridge
-from irkit.bridges.wind import WindLaw, adjust_by_surface, adjust_by_wind, fit_wind_law
+from irkit.bridges.standardise import adjust_by_surface
+from irkit.bridges.steady import evaluate_by_flux, evaluate_by_temperature
+from irkit.bridges.wind import WindLaw, adjust_by_wind, fit_wind_law
 
 __all__ = [
     "BridgeScan",
@@ -17,6 +19,8 @@ __all__ = [
     "WindLaw",
     "adjust_by_surface",
     "adjust_by_wind",
+    "evaluate_by_flux",
+    "evaluate_by_temperature",
     "fit_wind_law",
     "incidence_factor",
     "incidence_factor_from_meters",

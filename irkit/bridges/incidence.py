@@ -35,10 +35,10 @@ def incidence_factor(
     >>> print(incidence_factor(17.0, 18.0, 20.0))
     1.5
     """
-    drop = np.subtract(temp_reference, temp_sound)
-    if np.any(drop == 0):
+    difference = np.subtract(temp_reference, temp_sound)
+    if np.any(difference == 0):
         raise DataError("The sound wall is at the reference temperature, so no heat flow shows.")
-    return np.subtract(temp_reference, temp_surface) / drop
+    return np.subtract(temp_reference, temp_surface) / difference
 
 
 def incidence_factor_from_meters(fluxes: ArrayLike, shares: ArrayLike, flux_sound: float) -> float:

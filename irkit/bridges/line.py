@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from irkit.bridges.incidence import transmittance_from_heat_flow
 from irkit.core import Caveat, DataError, Estimate, Uncertainty, propagate
-from irkit.surface import Balance, Exposure
+from irkit.imaging.filters import pixel_noise
+from irkit.surface import Balance, BoundaryCondition
 
 _END_SHARE = 0.1
 _MIN_PIXELS = 10
@@ -110,7 +111,7 @@ def merge_lines(lines: Sequence[ArrayLike], starts: Sequence[int] | None = None)
 
 def line_balance(
     line: ArrayLike,
-    exposure: Exposure,
+    exposure: BoundaryCondition,
     *,
     pixel_m: float,
     temp_behind: float,
@@ -123,7 +124,7 @@ def line_balance(
     ----------
     line : array_like
         Surface temperatures across the whole bridge. Unknown pixels are interpolated. [°C]
-    exposure : Exposure
+    exposure : BoundaryCondition
         Of the face that the line lies on, outdoors or indoors.
     pixel_m : float
         The length of a pixel on the wall. [m]
@@ -143,7 +144,7 @@ def line_balance(
     Examples
     --------
     >>> line = np.where(abs(np.arange(100) - 49.5) < 10, 3.0, 0.5)
-    >>> breeze = Exposure("outside", 0.0, convection="jurges", wind=2.0)
+    >>> breeze = BoundaryCondition("outside", 0.0, convection="jurges", wind=2.0)
     >>> print(line_balance(line, breeze, pixel_m=0.005, temp_behind=20.0).psi)
     0.166 ± 0.040 W/(m K) (k = 2)
     """
@@ -151,7 +152,8 @@ def line_balance(
     if not 0 < pixel_m < 1:
         raise DataError(f"pixel_m is {pixel_m:g}; give the length of one pixel in metres.")
     count = max(2, round(_END_SHARE * temps.size))
-    ends = np.array([temps[:count].mean(), temps[-count:].mean()])
+    plain = np.array([temps[:count], temps[-count:]])
+    ends = plain.mean(axis=1)
     level = float(ends.mean()) if temp_sound is None else temp_sound
     sound = Estimate(level, "degC", {"surface map": u.surface_map})
     probe = "outdoor air probe" if exposure.side == "inside" else "indoor air probe"
@@ -161,10 +163,10 @@ def line_balance(
     flux, flux_sound = exposure.flux(temps), balance.flux(sound)
     # The line's mean temperature carries the budget; its pixels, one by one, give the value.
     contrast = temps.mean() - level
-    scatter = min(np.diff(temps[:count]).std(), np.diff(temps[-count:]).std())
+    sigma = np.sqrt(3) * pixel_noise(plain, spacing=3)  # of one of the three pixels in each mean
     errors = {
         "camera gain": u.camera_gain * contrast,
-        "noise": scatter * np.sqrt(4.5 * (1 / temps.size + 0.5 / count)),  # for a 3-pixel mean
+        "noise": sigma * np.sqrt(1 / temps.size + 0.5 / count),
         "baseline": np.ptp(ends) / 2 if temp_sound is None else 0.0,
     }
     caveats = list(exposure.warnings(level))

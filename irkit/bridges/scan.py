@@ -1,7 +1,7 @@
 """How much a map departs from the sound wall over a bridge, and how far to trust that."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -9,16 +9,17 @@ from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError, Estimate
 from irkit.geometry import Grid, Region, Strip, axes_of, find_direction, straighten
+from irkit.imaging.filters import pixel_noise
 
 # The zone's width is varied by these factors; the plateau is judged over a part of them.
 _FACTORS = np.arange(2, 41) / 20
 _PLATEAU_FACTORS = (0.8, 1.5)
 _PLATEAU_TOLERANCE = 0.15
-# Flanks lie as far out as there is clear wall, since a stud's halo reaches past its zone.
+# Flanks lie as far out as there is clear wall, since a stud's influence reaches past its zone.
 _FLANK_FACTORS = ((1.5, 2.0), (1.25, 1.5), (1.0, 1.25), (0.8, 1.0))
 _SNAP_DEG = 3.0
-# A halo is looked for in rings of this many steps of the factors, and is at most this share.
-_HALO_RING, _HALO_SHARE = 4, 0.1
+# Lateral conduction is sought in rings of so many steps of the factors, and is at most this share.
+_LATERAL_RING, _LATERAL_SHARE = 4, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +43,8 @@ class BridgeScan:
     excess_squared : float
         The integral of the squared departure, without the pixels' noise.
     halo : float
-        The excess, of the other sign, in a fading halo just outside the zone. A stud drains the
-        insulation beside it, so leaving this out would overstate ψ. Zero where none shows.
+        The correction for lateral conduction: the excess, of the other sign, that fades out just
+        beyond the zone, because a stud drains the insulation beside it. Zero where none shows.
     sizes, excesses : ndarray
         `excess` for narrower and wider zones about the same centre, as far as the wall is clear.
     plateau : bool
@@ -54,6 +55,8 @@ class BridgeScan:
         Where the zone begins and ends on the strip's `across`.
     excess_along : ndarray
         `excess` at each of the strip's `along`, for a linear bridge.
+    departures : ndarray
+        Each known pixel of the zone minus `baseline`.
     """
 
     kind: Literal["linear", "point"]
@@ -70,6 +73,7 @@ class BridgeScan:
     strip: Strip
     span: tuple[float, float]
     excess_along: NDArray
+    departures: NDArray = field(default_factory=lambda: np.zeros(1))
 
 
 def scan_bridge(
@@ -124,7 +128,10 @@ def scan_bridge(
     if baseline is None:
         raise DataError(f"There is no clear wall beside {name}. Add a sound zone.")
 
-    mean, noise = region.mean(image, grid), _noise_of_mean(image, grid, region)
+    mean, pixels = region.mean(image, grid), _values(image, grid, region)
+    departures = pixels[np.isfinite(pixels)] - baseline.value if np.isfinite(pixels).any() else [0]
+    # Resampling leaves pixels that lie two apart nearly independent.
+    noise = (sigma := pixel_noise(pixels, spacing=2)) / np.sqrt(len(departures))
     contrast = Estimate(mean - baseline.value, "", {"noise": noise, "baseline": -baseline.u})
     factors, means = _widened_means(clear, grid, region, across)
     sizes = size * factors ** (2 if across is None else 1)
@@ -136,7 +143,7 @@ def scan_bridge(
     budget = {source: term * size for source, term in contrast.budget.items()}
     budget["zone width"] = float(np.sqrt(np.mean(drift**2)))
     halo = 0.0
-    if sound and plateau and (end := _halo_end(factors, excesses, contrast.u * size)):
+    if sound and plateau and (end := _lateral_end(factors, excesses, contrast.u * size)):
         halo, reach = float(excesses[end] - excess), sizes[end] / size
         budget = {source: term * size * reach for source, term in contrast.budget.items()}
         budget["zone width"] = halo / 2  # what may lie further out still
@@ -165,7 +172,7 @@ def scan_bridge(
         baseline=baseline.value,
         contrast=contrast,
         excess=Estimate(excess + halo, "", budget, tuple(caveats)),
-        excess_squared=size * _mean_square(_values(image, grid, region) - baseline.value, noise),
+        excess_squared=size * max(float(np.mean(np.square(departures))) - sigma**2, 0),
         halo=halo,
         sizes=sizes,
         excesses=excesses,
@@ -173,7 +180,15 @@ def scan_bridge(
         strip=strip,
         span=(float(start), float(stop)),
         excess_along=(by_row - baseline.value) * (stop - start),
+        departures=np.asarray(departures),
     )
+
+
+def is_smeared(scan: BridgeScan) -> bool:
+    """Whether the wall around a zone leaves over 5 % of its excess open, well beyond the noise."""
+    budget = scan.excess.budget
+    around = np.hypot(budget["baseline"], budget["zone width"])
+    return bool(around > max(0.05 * abs(scan.excess.value), 6 * budget["noise"]))
 
 
 def _direction(image: NDArray, grid: Grid, region: Region) -> float:
@@ -223,33 +238,20 @@ def _widened_means(
     return _FACTORS[: len(means)][known], np.array(means)[known]
 
 
-def _halo_end(factors: NDArray, excesses: NDArray, error: float) -> int | None:
-    """Return the index at which a halo has faded. A wrong baseline does not fade, so is no halo."""
-    edges = np.flatnonzero(factors >= 1)[::_HALO_RING]
+def _lateral_end(factors: NDArray, excesses: NDArray, error: float) -> int | None:
+    """Return the index at which lateral conduction has faded. A wrong baseline never fades."""
+    edges = np.flatnonzero(factors >= 1)[::_LATERAL_RING]
     whole = excesses[edges[0]]
     rings = -np.sign(whole) * np.diff(excesses[edges])
     fading = np.cumprod((rings > 0) & (rings < np.append(np.inf, rings[:-1]))).sum()
     if fading < 2 or rings[0] - rings[fading - 1] < max(error / 2, 0.4 * rings[0]):
         return None
-    return int(edges[fading]) if rings[:fading].sum() <= _HALO_SHARE * abs(whole) else None
+    return int(edges[fading]) if rings[:fading].sum() <= _LATERAL_SHARE * abs(whole) else None
 
 
 def _values(image: NDArray, grid: Grid, region: Region) -> NDArray:
     window, shares = region.window(grid)
     return np.where(shares >= min(0.5, shares.max(initial=0)), image[window], np.nan)
-
-
-def _noise_of_mean(image: NDArray, grid: Grid, region: Region) -> float:
-    """Estimate pixel noise from pixels two apart, which resampling leaves nearly independent."""
-    values = _values(image, grid, region)
-    steps = [np.abs(values[2:] - values[:-2]), np.abs(values[:, 2:] - values[:, :-2])]
-    typical = [np.nanmean(step) for step in steps if np.isfinite(step).any()]
-    return float(min(typical, default=0) * np.sqrt(np.pi / np.isfinite(values).sum()) / 2)
-
-
-def _mean_square(values: NDArray, noise_of_mean: float) -> float:
-    known = values[np.isfinite(values)]
-    return max(float(np.mean(known**2) - known.size * noise_of_mean**2), 0) if known.size else 0.0
 
 
 def _sound_level(image: NDArray, grid: Grid, sound: Sequence[Region]) -> Estimate:

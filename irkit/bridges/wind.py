@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import Caveat, DataError, Estimate, propagate
-from irkit.surface import surface_resistance
 
 STANDARD_WIND = 4.0  # m/s
 
@@ -20,8 +19,8 @@ STANDARD_WIND = 4.0  # m/s
 _FITTED_WIND = (1.0, 10.0)  # m/s
 _FITTED_FLUX = (5.8, 41.2)  # W/m²
 _FITTED_DIFFERENCE = 20.0  # K
-# The share of each adjustment that is its standard uncertainty; see benchmarks/outdoor.py.
-_POWER_LAW_ERROR, _LINEAR_ERROR, _POINT_ERROR = 0.7, 0.05, 0.15
+# The share of the adjustment that is its standard uncertainty; see benchmarks/outdoor.py.
+_POWER_LAW_ERROR = 0.7
 
 
 @dataclass(frozen=True)
@@ -161,65 +160,3 @@ def adjust_by_wind(
     ]
     error = _POWER_LAW_ERROR * (adjusted.value - float(psi))
     return adjusted.with_term("wind adjustment", error).with_warnings(*caveats)
-
-
-def standard_transmittance(local: ArrayLike, h: ArrayLike) -> NDArray:
-    """Return a transmittance, or a map of them, with 1/`h` outside replaced by R_se = 0.04.
-
-    Both are in W/(m² K).
-
-    Examples
-    --------
-    >>> print(f"{standard_transmittance(2.0, 10.0):.3f}")
-    2.273
-    """
-    # A surface warmer than the room is not wall, and must not reach the formula's pole.
-    share = np.minimum(np.divide(local, h), 1)
-    return np.asarray(local) / (1 + share * (surface_resistance("outside") * np.asarray(h) - 1))
-
-
-def adjust_by_surface(
-    psi: Estimate,
-    excess: ArrayLike,
-    *,
-    size: float,
-    U: Estimate | float,
-    h: Estimate | float,
-    gain: Estimate | None = None,
-) -> Estimate:
-    """Return ψ or χ at the standard outer surface resistance, from the bridge's own picture.
-
-    Each pixel's transmittance u = q / ΔT is given R_se = 0.04 m² K/W, that of 4 m/s, in place of
-    1/h. This is exact to first order for any construction, as conduction is self-adjoint:
-    dψ/dR_se = −∫(u² − U²) dx. Unlike the power law, it holds in still air.
-
-    Parameters
-    ----------
-    psi : Estimate
-        ψ or χ as surveyed.
-    excess : array_like
-        u − U for each pixel across the bridge or in its zone; NaN is skipped. [W/(m² K)]
-    size : float
-        The width [m] or area [m²] that those pixels cover.
-    U, h : Estimate or float
-        The plain part's transmittance and the outer coefficient, as surveyed. [W/(m² K)]
-    gain : Estimate, optional
-        1, with the relative errors that all of `excess` shares; those of `h` by default.
-
-    Examples
-    --------
-    >>> psi = Estimate(0.2, "W/(m K)")
-    >>> print(f"{adjust_by_surface(psi, [2.0], size=0.1, U=0.3, h=10.0).value:.3f}")
-    0.236
-    """
-    surveyed = np.asarray(excess, float)
-    gain = gain or propagate(np.divide, h, float(h), unit="1")
-
-    def adjusted(value: float, plain: float, coefficient: float, factor: float) -> float:
-        pixels = surveyed * factor
-        bridge, sound = (standard_transmittance(u, coefficient) for u in (plain + pixels, plain))
-        return value + size * float(np.nanmean(bridge - sound - pixels))
-
-    found = propagate(adjusted, psi, U, h, gain, unit=psi.unit)
-    error = _POINT_ERROR if psi.unit == "W/K" else _LINEAR_ERROR
-    return found.with_term("wind adjustment", error * (found.value - psi.value))

@@ -4,6 +4,7 @@ from irkit.core.errors import Caveat, DataError, FileError, IrkitError, IrkitWar
 from irkit.core.estimate import Estimate, propagate
 from irkit.core.progress import report_progress, watching_progress
 from irkit.core.uncertainty import Uncertainty
+from irkit.core.units import pretty_unit
 
 __all__ = [
     "Caveat",
@@ -14,6 +15,7 @@ __all__ = [
     "IrkitWarning",
     "StudyError",
     "Uncertainty",
+    "pretty_unit",
     "propagate",
     "report_progress",
     "watching_progress",

@@ -117,12 +117,14 @@ def sample_posterior(
         chain = sampler.get_chain(discard=sampler.iteration // 2)
         judged = watched(chain) if watched else chain
         with np.errstate(invalid="ignore"):  # a walker that never moved has no autocorrelation
-            memory = np.nan_to_num(emcee.autocorr.integrated_time(judged, tol=0), nan=len(chain))
-        memory = np.maximum(memory, 1)
+            correlation_time = np.nan_to_num(
+                emcee.autocorr.integrated_time(judged, tol=0), nan=len(chain)
+            )
+        correlation_time = np.maximum(correlation_time, 1)
         posterior = Posterior(
-            samples=chain[:: max(1, int(memory.min() / 2))].reshape(-1, centre.size),
+            samples=chain[:: max(1, int(correlation_time.min() / 2))].reshape(-1, centre.size),
             r_hat=_split_r_hat(judged),
-            effective_samples=len(chain) * walkers / memory,
+            effective_samples=len(chain) * walkers / correlation_time,
             acceptance=float(sampler.acceptance_fraction.mean()),
             steps=sampler.iteration,
         )

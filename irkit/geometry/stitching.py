@@ -109,6 +109,6 @@ def _robust_fit(design: NDArray, observed: NDArray) -> tuple[NDArray, NDArray]:
         inverse = np.linalg.inv(design[kept].T @ design[kept] + 1e-3 * np.eye(design.shape[1]))
         coefficients = inverse @ design[kept].T @ observed[kept]
         residuals = np.abs(observed - design @ coefficients)
-        spread = 1.4826 * np.median(residuals) + 1e-4
-        kept = residuals <= 3 * spread
-    return coefficients[1:], spread**2 * inverse[1:, 1:]
+        sigma = 1.4826 * np.median(residuals) + 1e-4
+        kept = residuals <= 3 * sigma
+    return coefficients[1:], sigma**2 * inverse[1:, 1:]

@@ -15,12 +15,13 @@ _FEWEST_FOR_TIME = 12
 _AROUND = [(dy, dx) for dy in range(3) for dx in range(3) if (dy, dx) != (1, 1)]
 
 
-def find_bad_pixels(frames: Any) -> NDArray[np.bool_]:
+def find_bad_pixels(frames: Any, *, strict: bool = False) -> NDArray[np.bool_]:
     """Mark the pixels that their neighbours contradict, in a picture or a stack.
 
     A lens spreads any real spot over several pixels, so one that stands far out of its eight
     neighbours alone is the detector's fault. A dozen frames or more also reveal pixels that
-    never change, and pixels that blink.
+    never change, and pixels that blink. `strict` marks only pixels that stand out by 1 K plus eight
+    times the range of their neighbours, as a study does, since nobody asked it for a repair.
 
     Examples
     --------
@@ -31,11 +32,14 @@ def find_bad_pixels(frames: Any) -> NDArray[np.bool_]:
     """
     stack = as_stack(frames)
     sample = np.ma.masked_invalid(as_image(stack[:: -(-len(stack) // _MOST_FRAMES)]))
+    mean = sample.mean(axis=0).filled(np.nan)
+    if strict:
+        return _stands_out(mean, least=1.0, ratio=8)
     noise = pixel_noise(sample[0].filled(np.nan))
-    bad = _stands_out(sample.mean(axis=0).filled(np.nan), noise)
+    bad = _stands_out(mean, least=5 * noise + 1e-3, ratio=3)
     if len(sample) >= _FEWEST_FOR_TIME:
         change = np.sqrt((np.ma.diff(sample, axis=0) ** 2).mean(axis=0)).filled(np.nan)
-        low, usual, high = _neighbours(change)
+        low, usual, high = _ranked(_neighbours(change))
         bad |= ((change == 0) & (low > noise) & (usual > 0)) | (change > 4 * high + 3 * noise)
     return bad
 
@@ -57,16 +61,25 @@ def repair_bad_pixels(frames: Any, bad: NDArray | None = None) -> Any:
     return map_frames(lambda frame: _filled(frame, mask), frames, mask.shape)
 
 
-def _stands_out(image: NDArray, noise: float) -> NDArray[np.bool_]:
-    low, _, high = _neighbours(image)
-    return np.maximum(image - high, low - image) > 3 * (high - low) + 5 * noise + 1e-3
+def _stands_out(image: NDArray, *, least: float, ratio: float) -> NDArray[np.bool_]:
+    """Mark the pixels that lead their neighbours by `least` plus `ratio` times their range."""
+    around = _neighbours(image)
+    # Ranking is slow, so first pass over the pixels that are like two of their neighbours.
+    alone: Any = np.sum([np.abs(image - each) <= least for each in around[1::2]], 0, np.int8) < 2
+    low, _, high = _ranked([each[alone] for each in around])
+    lead = np.maximum(image[alone] - high, low - image[alone])
+    alone[alone] = lead > least + ratio * (high - low)
+    return alone
 
 
-def _neighbours(image: NDArray) -> tuple[NDArray, NDArray, NDArray]:
-    """The second lowest, middle and second highest neighbour: one of them may be bad too."""
-    rows, columns = image.shape
+def _neighbours(image: NDArray) -> list[NDArray]:
     padded = np.pad(image, 1, constant_values=np.nan)
-    ranked = np.sort([padded[dy : dy + rows, dx : dx + columns] for dy, dx in _AROUND], axis=0)
+    return [padded[dy : dy + len(image), dx : dx + image.shape[1]] for dy, dx in _AROUND]
+
+
+def _ranked(neighbours: list[NDArray]) -> tuple[NDArray, NDArray, NDArray]:
+    """The second lowest, middle and second highest neighbour: one of them may be bad too."""
+    ranked = np.sort(neighbours, axis=0)
     count = np.isfinite(ranked).sum(axis=0)
     spare = (count > 3).astype(int)
     low, middle, high = np.take_along_axis(

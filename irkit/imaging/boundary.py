@@ -152,13 +152,13 @@ def _spread(mask: NDArray) -> float:
 
 def _without_specks(excess: NDArray) -> NDArray:
     """Move small islands, of wall or of bridge, to the other side of the threshold."""
-    from scipy.ndimage import label
+    from skimage.morphology import label, remove_small_objects
 
     for side in (1, -1):
-        labels, _ = label(side * excess > 0)
-        areas = np.bincount(labels.ravel(), minlength=2)
-        specks = (areas < _SPECK * min(areas[1:].max(), areas[0]))[labels] & (labels > 0)
-        excess = np.where(specks, -excess, excess)
+        part = side * excess > 0
+        areas = np.bincount(label(part, connectivity=1).ravel(), minlength=2)
+        kept = remove_small_objects(part, max_size=int(_SPECK * min(areas[1:].max(), areas[0])))
+        excess = np.where(part & ~kept, -excess, excess)
     return excess
 
 

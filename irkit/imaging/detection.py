@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 from irkit.core import DataError, Estimate
 from irkit.geometry import Grid, Region
 from irkit.imaging.averaging import temporal_mean
-from irkit.imaging.crests import Level, find_lines, find_spots, pyramid
 from irkit.imaging.filters import robust_sigma
 from irkit.imaging.frames import Image, as_image
-from irkit.imaging.humps import Hump, measure_line, measure_spot
+from irkit.imaging.profiles import Feature, measure_line, measure_spot
+from irkit.imaging.ridges import Level, find_lines, find_spots, pyramid
 from irkit.imaging.zoning import bridge_zone, sound_zone
 
 _SMALLEST = 8
 # In larger pictures the search starts at half the size; the measuring still uses every pixel.
 _FINEST_SEARCH_PIXELS = 130_000
-# Multiples of the wall's roughness: for a crest's pixels, for a lone summit, and for a bridge.
-_CREST, _SUMMIT, _BRIDGE = 3.0, 4.5, 6.0
+# Multiples of the wall's roughness: for a ridge's pixels, for a lone maximum, and for a bridge.
+_RIDGE, _MAXIMUM, _BRIDGE = 3.0, 4.5, 6.0
 # Nor is it a bridge below this share of the rest of the picture's spread.
 _ABOVE_CLUTTER = 0.5
 # The shortest line, as a share of the picture's size.
@@ -150,31 +150,36 @@ def detect_bridges(
     typical, slope, flat = _flattened(wall)
     pixel = max(1.0, (camera_pixel or 0) / grid.step)
 
-    def search(sign: int) -> tuple[int, list[Level], list[Hump]]:
+    def search(sign: int) -> tuple[int, list[Level], list[Feature]]:
         levels = pyramid(sign * flat)
-        return sign, levels, _humps(levels, least_contrast, pixel, sharp_spots)
+        return sign, levels, _features(levels, least_contrast, pixel, sharp_spots)
 
-    sign, levels, humps = search(-1 if (typical > _INDOORS if cold is None else cold) else 1)
-    if cold is None and _evidence((other := search(-sign))[2]) > _OVERTURN * _evidence(humps):
-        sign, levels, humps = other
+    sign, levels, features = search(-1 if (typical > _INDOORS if cold is None else cold) else 1)
+    if cold is None and _evidence((other := search(-sign))[2]) > _OVERTURN * _evidence(features):
+        sign, levels, features = other
 
     def placed(region: Region) -> Region:
         return Region(grid.from_index(region.vertices))
 
     findings, markers = [], []
-    humps.sort(key=lambda hump: -hump.height)
-    zones = [bridge_zone(hump, [h for h in humps if h is not hump], levels[0]) for hump in humps]
-    for hump, zone in zip(humps, map(placed, zones), strict=True):
-        if hump.kind == "marker":
+    features.sort(key=lambda feature: -feature.height)
+    zones = [
+        bridge_zone(feature, [h for h in features if h is not feature], levels[0])
+        for feature in features
+    ]
+    for feature, zone in zip(features, map(placed, zones), strict=True):
+        if feature.kind == "marker":
             markers.append(zone)
             continue
-        contrast = Estimate(sign * hump.height, "K", hump.errors)
+        contrast = Estimate(sign * feature.height, "K", feature.errors)
         along_deg = (
-            float(np.degrees(np.arctan2(*hump.direction[::-1])) % 180) if hump.length else None
+            float(np.degrees(np.arctan2(*feature.direction[::-1])) % 180)
+            if feature.length
+            else None
         )
-        ends, width = grid.from_index(hump.ends), hump.width * grid.step
-        findings.append(Finding(hump.kind, zone, ends, along_deg, width, contrast))
-    sound = sound_zone(levels, humps, sign * slope, zones)
+        ends, width = grid.from_index(feature.ends), feature.width * grid.step
+        findings.append(Finding(feature.kind, zone, ends, along_deg, width, contrast))
+    sound = sound_zone(levels, features, sign * slope, zones)
     return Detection(tuple(findings), sound and placed(sound), sign < 0, tuple(markers))
 
 
@@ -190,7 +195,7 @@ def _flattened(wall: Image) -> tuple[float, NDArray, Image]:
     return float(np.nanmedian(coarse.values)), slope, flat - level
 
 
-def _humps(levels: list[Level], least: float, camera_pixel: float, sharp: bool) -> list[Hump]:
+def _features(levels: list[Level], least: float, camera_pixel: float, sharp: bool) -> list[Feature]:
     """Measure the candidates of all sizes, the highest first, and keep each thing once."""
     candidates, roughness = [], np.inf
     first = int(levels[0].values.size > _FINEST_SEARCH_PIXELS)
@@ -198,62 +203,68 @@ def _humps(levels: list[Level], least: float, camera_pixel: float, sharp: bool) 
     for depth, level in enumerate(levels[first:], first):
         # At the size of the bridges, they would themselves count as roughness.
         roughness = min(roughness, level.roughness)
-        crest, needed = max(least / 3, _CREST * roughness), max(least, _BRIDGE * roughness)
-        summit = max(least / 3, _SUMMIT * roughness)
-        found = *find_spots(level, summit), *find_lines(level, crest, shortest / level.scale)
+        ridge, needed = max(least / 3, _RIDGE * roughness), max(least, _BRIDGE * roughness)
+        maximum = max(least / 3, _MAXIMUM * roughness)
+        found = *find_spots(level, maximum), *find_lines(level, ridge, shortest / level.scale)
         candidates += [(height, place, depth, needed) for height, place in found]
 
-    humps: list[Hump] = []
+    features: list[Feature] = []
     for _, place, depth, needed in sorted(candidates, key=lambda each: -each[0]):
-        if _is_known(place, levels[depth].scale, humps):
+        if _is_known(place, levels[depth].scale, features):
             continue
         if place.ndim == 2:
-            hump = measure_line(levels, depth, place)
+            feature = measure_line(levels, depth, place)
         else:
-            hump = measure_spot(levels, depth, place, camera_pixel)
-            if hump and sharp and hump.width > _DEFECT * camera_pixel:
-                hump = replace(hump, kind="point")
-        if hump and hump.height >= needed and not _is_known(hump.ends, hump.width / 2, humps):
-            humps.append(_tidied(hump, levels[0].values.shape))
-    clutter = _clutter(levels[max(0, len(levels) - 4)], humps)
-    return [hump for hump in humps if hump.height >= _ABOVE_CLUTTER * clutter]
+            feature = measure_spot(levels, depth, place, camera_pixel)
+            if feature and sharp and feature.width > _DEFECT * camera_pixel:
+                feature = replace(feature, kind="point")
+        if (
+            feature
+            and feature.height >= needed
+            and not _is_known(feature.ends, feature.width / 2, features)
+        ):
+            features.append(_tidied(feature, levels[0].values.shape))
+    clutter = _clutter(levels[max(0, len(levels) - 4)], features)
+    return [feature for feature in features if feature.height >= _ABOVE_CLUTTER * clutter]
 
 
-def _clutter(level: Level, humps: list[Hump]) -> float:
+def _clutter(level: Level, features: list[Feature]) -> float:
     """The spread of all that is no bridge: small on a wall, large in a furnished room."""
     points, rest = level.grid.points(), np.isfinite(level.values)
-    for hump in humps:
-        rest &= hump.distance(points) > hump.width
+    for feature in features:
+        rest &= feature.distance(points) > feature.width
     return robust_sigma(level.values[rest] - np.median(level.values[rest])) if rest.any() else 0.0
 
 
-def _is_known(place: NDArray, margin: float, humps: list[Hump]) -> bool:
+def _is_known(place: NDArray, margin: float, features: list[Feature]) -> bool:
     """Whether half of a spot or line lies on what has been found already."""
     points = np.linspace(np.atleast_2d(place)[0], np.atleast_2d(place)[-1], 16)
     line = not np.array_equal(points[0], points[-1])
     # A row of spots is no line.
-    radii = (h.reach if line and not h.length else max(0.75 * h.width, margin) for h in humps)
-    on = [hump.distance(points) < radius for hump, radius in zip(humps, radii, strict=True)]
+    radii = (h.reach if line and not h.length else max(0.75 * h.width, margin) for h in features)
+    on = [
+        feature.distance(points) < radius for feature, radius in zip(features, radii, strict=True)
+    ]
     return bool(on) and np.any(on, axis=0).mean() >= 0.5
 
 
-def _tidied(hump: Hump, shape: tuple[int, ...]) -> Hump:
+def _tidied(feature: Feature, shape: tuple[int, ...]) -> Feature:
     """Make a line level or upright if it nearly is, and end it at the picture's edges."""
-    if not hump.length:
-        return hump
-    ends, run = hump.ends.copy(), np.abs(hump.direction)
+    if not feature.length:
+        return feature
+    ends, run = feature.ends.copy(), np.abs(feature.direction)
     if run.min() < np.sin(np.radians(_SNAP_DEG)):
         ends[:, run.argmin()] = ends[:, run.argmin()].mean()
     axis = run.argmax()
     within = ends[:, axis].clip(-0.5, shape[1 - axis] - 0.5)
     shares = (within - ends[0, axis]) / (ends[1, axis] - ends[0, axis])
-    return replace(hump, ends=ends[0] + np.outer(shares, ends[1] - ends[0]))
+    return replace(feature, ends=ends[0] + np.outer(shares, ends[1] - ends[0]))
 
 
-def _evidence(humps: list[Hump]) -> float:
+def _evidence(features: list[Feature]) -> float:
     """How much bridges depart from the typical wall. The gap between two studs does not."""
     return sum(
-        hump.height * (hump.length + hump.width)
-        for hump in humps
-        if hump.kind != "marker" and hump.base > -hump.height / 2
+        feature.height * (feature.length + feature.width)
+        for feature in features
+        if feature.kind != "marker" and feature.base > -feature.height / 2
     )

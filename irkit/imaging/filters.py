@@ -30,17 +30,31 @@ def smooth(image: NDArray, sigma: float) -> Image:
     return as_image(np.where(np.isfinite(image), blur(image, sigma), np.nan))
 
 
+def coldest_spot(image: NDArray) -> float:
+    """Return the lowest mean of the known pixels in any 3 × 3 square around a known one."""
+    box = partial(cv2.blur, ksize=(3, 3), borderType=cv2.BORDER_REFLECT)
+    return float(filter_known(box, image, 0)[np.isfinite(image)].min())
+
+
 def robust_sigma(residuals: NDArray) -> float:
     """Return the standard deviation about zero, unmoved by outliers and NaN."""
     sizes = np.abs(residuals[np.isfinite(residuals)])
     return _MAD_TO_SIGMA * float(np.median(sizes)) if sizes.size else 0.0
 
 
-def pixel_noise(image: NDArray) -> float:
-    """Return the standard deviation of the noise, from what slopes and edges cannot explain."""
-    curvature = np.diff(np.diff(image, 2, axis=0), 2, axis=1) / 6
+def pixel_noise(image: NDArray, *, spacing: int = 1) -> float:
+    """Return the standard deviation of the noise, from what slopes and edges cannot explain.
+
+    It compares pixels `spacing` apart, along the last two axes as far as they are long enough.
+    """
+    curvature = image
+    for axis in [axis for axis in range(image.ndim)[-2:] if image.shape[axis] > 2 * spacing]:
+        rows = np.moveaxis(curvature, axis, 0)
+        bends = rows[2 * spacing :] - 2 * rows[spacing:-spacing] + rows[: -2 * spacing]
+        curvature = np.moveaxis(bends, 0, axis) / 6**0.5
     sizes = np.abs(curvature[np.isfinite(curvature)])
-    if not sizes.size:
+    if curvature is image or not sizes.size:
         return 0.0
     # The median is zero where the temperatures are rounded more coarsely than their noise.
-    return robust_sigma(sizes) or float(np.sqrt(np.pi / 2) * sizes.mean())
+    outlying = 3 * robust_sigma(sizes) or np.inf
+    return float(np.sqrt(np.pi / 2) * np.minimum(sizes, outlying).mean())

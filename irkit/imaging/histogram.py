@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError
+from irkit.imaging.filters import pixel_noise
 from irkit.imaging.frames import as_image, as_stack
 
 _BINS = 256
@@ -71,7 +72,8 @@ def temperature_histogram(image: NDArray) -> Histogram:
     if values.size < _FEWEST_PIXELS:
         raise DataError(f"A histogram needs {_FEWEST_PIXELS} pixels or more, not {values.size}.")
     low, high = np.quantile(values, [0.001, 0.999])
-    bandwidth = max(_BANDWIDTH * (high - low), _noise(image), 1e-3)
+    noise = 2 / np.sqrt(np.pi) * pixel_noise(image, spacing=2)  # two, in case it was enlarged
+    bandwidth = max(_BANDWIDTH * (high - low), noise, 1e-3)
     finer = _between_pixels(image)
     counts, edges = np.histogram(finer, _BINS, (low - 3 * bandwidth, high + 3 * bandwidth))
     temperature, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
@@ -83,19 +85,13 @@ def temperature_histogram(image: NDArray) -> Histogram:
     return Histogram(temperature, density, smoothed, peaks, threshold)
 
 
-def _noise(image: NDArray) -> float:
-    """The scatter in the quieter direction, two pixels apart in case the picture was enlarged."""
-    steps = image[..., 2:] - image[..., :-2], image[..., 2:, :] - image[..., :-2, :]
-    known = (step[np.isfinite(step)] for step in steps)
-    return min((float(np.abs(step).mean()) for step in known if step.size > 8), default=0.0)
-
-
 def _peaks(smoothed: NDArray, pixels_per_density: float) -> list[int]:
     """The highest peak and, if any is real, the most prominent of the others."""
+    from skimage.morphology import local_maxima  # scipy.signal would take a second to import
+
     highest = int(smoothed.argmax())
-    rising = np.diff(smoothed) > 0
     best, found = 0.0, [highest]
-    for peak in np.flatnonzero(rising[:-1] & ~rising[1:]) + 1:
+    for peak in np.flatnonzero(local_maxima(smoothed, allow_borders=False)):
         left, right = sorted((highest, int(peak)))
         valley = left + int(smoothed[left : right + 1].argmin())
         beyond = smoothed[valley:] if peak > highest else smoothed[:valley]

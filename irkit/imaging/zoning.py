@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.geometry import Region
-from irkit.imaging.crests import Level
-from irkit.imaging.humps import Hump
+from irkit.imaging.profiles import Feature
+from irkit.imaging.ridges import Level
 
 # A line's zone leaves out this share of its length at each end, where other things meet it.
 _END = 0.05
@@ -20,19 +20,19 @@ _SOUND_SIDES = (0.2, 0.14, 0.1, 0.07, 0.04)
 _SOUND_SEARCH_PIXELS = 20_000
 
 
-def bridge_zone(hump: Hump, others: Sequence[Hump], picture: Level) -> Region:
+def bridge_zone(feature: Feature, others: Sequence[Feature], picture: Level) -> Region:
     """Return a rectangle that holds a bridge's whole influence, and as little else as can be."""
-    if hump.kind == "linear":
-        return _line_zone(hump, others, picture)
-    centre = hump.ends[0]
+    if feature.kind == "linear":
+        return _line_zone(feature, others, picture)
+    centre = feature.ends[0]
     room = min(*(centre + 0.5), *(np.array(picture.values.shape[::-1]) - 0.5 - centre))
-    shares = (float(_share(hump, other, other.distance(centre))) for other in others)
-    half = max(min(hump.reach, room, *shares), 1.0)
+    shares = (float(_share(feature, other, other.distance(centre))) for other in others)
+    half = max(min(feature.reach, room, *shares), 1.0)
     return Region.rectangle([*(centre - half), *(centre + half)])
 
 
 def sound_zone(
-    levels: Sequence[Level], humps: Sequence[Hump], slope: NDArray, taken: Sequence[Region]
+    levels: Sequence[Level], features: Sequence[Feature], slope: NDArray, taken: Sequence[Region]
 ) -> Region | None:
     """Return a square of even wall that is as warm as the wall beside the bridges.
 
@@ -41,16 +41,18 @@ def sound_zone(
     """
     level = next((each for each in levels if each.values.size <= _SOUND_SEARCH_PIXELS), levels[-1])
     points, clear = level.grid.points(), np.isfinite(level.values)
-    for hump in humps:
-        clear &= hump.distance(points) > hump.reach
+    for feature in features:
+        clear &= feature.distance(points) > feature.reach
     for zone in taken:
         clear &= zone.weights(level.grid) == 0
     if not clear.any():
         return None
     sloping = level.values + points @ slope
-    bridges = [hump for hump in humps if hump.kind != "marker"]
-    middles = np.array([hump.ends.mean(axis=0) for hump in bridges] or [points.mean(axis=(0, 1))])
-    wanted = np.median(middles @ slope + ([hump.base for hump in bridges] or 0))
+    bridges = [feature for feature in features if feature.kind != "marker"]
+    middles = np.array(
+        [feature.ends.mean(axis=0) for feature in bridges] or [points.mean(axis=(0, 1))]
+    )
+    wanted = np.median(middles @ slope + ([feature.base for feature in bridges] or 0))
     remoteness = np.linalg.norm(points - middles.mean(axis=0), axis=-1) / points.max()
     layers = np.where(clear, [clear, level.values, level.values**2, sloping], 0)
     least, best = np.inf, None
@@ -68,29 +70,31 @@ def sound_zone(
     return best
 
 
-def _share(hump: Hump, other: Hump, distance: NDArray) -> NDArray:
-    """How far a hump's zone may go towards a neighbour: their gap is split by their reaches."""
-    fair = distance * hump.reach / (hump.reach + other.reach)
-    return np.maximum(fair, distance - other.reach).clip(hump.width / 2)
+def _share(feature: Feature, other: Feature, distance: NDArray) -> NDArray:
+    """How far a feature's zone may go towards a neighbour: their gap is split by their reaches."""
+    fair = distance * feature.reach / (feature.reach + other.reach)
+    return np.maximum(fair, distance - other.reach).clip(feature.width / 2)
 
 
-def _line_zone(hump: Hump, others: Sequence[Hump], picture: Level) -> Region:
-    along = hump.direction
-    stations = hump.ends[0] + np.outer(np.linspace(_END, 1 - _END, 48) * hump.length, along)
-    offsets, step = np.linspace(-hump.reach, hump.reach, 49, retstep=True)
+def _line_zone(feature: Feature, others: Sequence[Feature], picture: Level) -> Region:
+    along = feature.direction
+    stations = feature.ends[0] + np.outer(np.linspace(_END, 1 - _END, 48) * feature.length, along)
+    offsets, step = np.linspace(-feature.reach, feature.reach, 49, retstep=True)
     points = stations[:, None] + np.outer(offsets, [-along[1], along[0]])
     blocked = np.isnan(picture.sample(points))
-    room = np.full(len(stations), hump.reach)
+    room = np.full(len(stations), feature.reach)
     for other in others:
         distance = other.distance(stations)
         if abs(other.direction @ along) > _PARALLEL:
-            room = np.minimum(room, _share(hump, other, distance))
-        elif other.height > _SLIGHT * hump.height and distance.min() < hump.reach + other.reach:
+            room = np.minimum(room, _share(feature, other, distance))
+        elif (
+            other.height > _SLIGHT * feature.height and distance.min() < feature.reach + other.reach
+        ):
             blocked |= other.distance(points) < _OVERLAP * other.reach
     room = np.minimum(room, np.where(blocked, np.abs(offsets) - step, np.inf).min(axis=1))
     first, last, half = _best_stretch(room)
-    if half < hump.width / 2:  # crowded all along
-        first, last, half = 0, len(stations) - 1, hump.width / 2
+    if half < feature.width / 2:  # crowded all along
+        first, last, half = 0, len(stations) - 1, feature.width / 2
     return Region.line(stations[[first, last]], 2 * half)
 
 

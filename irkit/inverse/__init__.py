@@ -1,5 +1,6 @@
 """The inverse method: a wall's layers from its answer to a few hours of heating."""
 
+from irkit import _released
 from irkit.inverse.active import ActiveFit, ZoneFit, fit_series
 from irkit.inverse.direct import RootSeries, surface_fluxes
 from irkit.inverse.duration import fit_durations, sufficient_duration
@@ -7,15 +8,15 @@ from irkit.inverse.heating import find_heating
 from irkit.inverse.laplace import invert_laplace
 from irkit.inverse.maps import fit_map
 from irkit.inverse.posterior import PosteriorCheck, sample_fit
-from irkit.inverse.quadrupoles import Layer, admittances
+from irkit.inverse.quadrupoles import QuadrupoleLayer, admittances
 from irkit.inverse.regression import LayerFit
 from irkit.inverse.series import ZoneSeries, resample_contrast
 
 __all__ = [
     "ActiveFit",
-    "Layer",
     "LayerFit",
     "PosteriorCheck",
+    "QuadrupoleLayer",
     "RootSeries",
     "ZoneFit",
     "ZoneSeries",
@@ -30,3 +31,4 @@ __all__ = [
     "sufficient_duration",
     "surface_fluxes",
 ]
+__getattr__ = _released.names(__name__, __all__)

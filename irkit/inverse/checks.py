@@ -46,15 +46,20 @@ def judge(
         )
     terms = {source: abs(term) / R.value for source, term in R.budget.items()}
     terms = {source: term for source, term in terms.items() if source not in _SCALES}
-    openness, largest = float(np.hypot.reduce([*terms.values()])), max(terms, key=terms.__getitem__)
+    u_relative, largest = (
+        float(np.hypot.reduce([*terms.values()])),
+        max(terms, key=terms.__getitem__),
+    )
     advice = (
         f"The largest term is '{largest}'. Heat for longer, log both faces from a day before, or "
         "give the outer layer; a heavy wall that is not insulated indoors needs the passive method."
     )
-    if openness > _UNIDENTIFIED:
-        raise DataError(f"The fit cannot identify R, which it leaves ±{2 * openness:.0%}. {advice}")
-    if openness > _WEAK:
-        yield Caveat("weak_identification", f"The fit leaves R ±{2 * openness:.0%}. {advice}")
+    if u_relative > _UNIDENTIFIED:
+        raise DataError(
+            f"The fit cannot identify R, which it leaves ±{2 * u_relative:.0%}. {advice}"
+        )
+    if u_relative > _WEAK:
+        yield Caveat("weak_identification", f"The fit leaves R ±{2 * u_relative:.0%}. {advice}")
 
     fits = {"the sound wall": sound} | {f"the zone {name!r}": f for name, f in zones.items()}
     for name, fit in fits.items():

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from irkit.core import DataError
 from irkit.core.compiled import kernel
 from irkit.inverse.laplace import Contour, Inversion, invert_laplace
-from irkit.inverse.quadrupoles import Layer, admittances
+from irkit.inverse.quadrupoles import QuadrupoleLayer, admittances
 
 
 class Convolution:
@@ -68,7 +68,7 @@ def _sum_ramps(time: NDArray, values: NDArray, nodes: NDArray) -> NDArray:
 
 
 def surface_fluxes(
-    layers: Sequence[Layer],
+    layers: Sequence[QuadrupoleLayer],
     time: ArrayLike,
     temp_surface_in: ArrayLike,
     temp_surface_out: ArrayLike = 0.0,
@@ -82,8 +82,8 @@ def surface_fluxes(
 
     Parameters
     ----------
-    layers : sequence of Layer
-        From indoors. End with ``Layer(0.04, 0)`` to drive the wall by the outdoor air.
+    layers : sequence of QuadrupoleLayer
+        From indoors. End with ``QuadrupoleLayer(0.04, 0)`` to drive the wall by the outdoor air.
     time : array_like
         Increasing, not necessarily evenly. [s]
     temp_surface_in, temp_surface_out : array_like
@@ -98,7 +98,8 @@ def surface_fluxes(
 
     Examples
     --------
-    >>> flux_in, flux_out = surface_fluxes([Layer(2.0, 30)], [0, 600, 86400], [20, 30, 30], 0)
+    >>> wall = [QuadrupoleLayer(2.0, 30)]
+    >>> flux_in, flux_out = surface_fluxes(wall, [0, 600, 86400], [20, 30, 30], 0)
     >>> flux_in.round(1)
     array([10. , 23.8, 15. ])
     """
@@ -128,7 +129,11 @@ def surface_fluxes(
 
 
 def _superpose_ramps(
-    layers: Sequence[Layer], time: NDArray, inversion: Inversion, path: str, values: NDArray
+    layers: Sequence[QuadrupoleLayer],
+    time: NDArray,
+    inversion: Inversion,
+    path: str,
+    values: NDArray,
 ) -> NDArray[np.float64]:
     from scipy.interpolate import CubicSpline
 

@@ -27,7 +27,7 @@ def fit_durations(fit: ActiveFit) -> dict[float, ActiveFit]:
     lengths = np.arange(SHORTEST_S, whole - step / 4, step).tolist()
     for done, length in enumerate(lengths, 1):
         with suppress(DataError):
-            shorter = replace(series, heating_end=series.heating_start + length + 1e-6)
+            shorter = replace(series, heating_end=series.heating_start + length + 1e-6, scans={})
             fits[length] = fit_series(shorter, **fit._options)
         report_progress("Fitting shorter tests", done, len(lengths))
     return fits | {whole: fit}

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
+from irkit.surface.checks import flux_opposes
 
 HOUR = 3600.0
 # Heaters raise the surface by at least the first within an hour, and by the second in all. [K]
@@ -64,7 +65,7 @@ def find_heating(
         end = float(clock[after][rise.argmax()])
     warming = after & (clock <= end) & (hourly > hourly[after].max() / 2)
     before = flux[(clock <= start + 60) & (clock > start - HOUR)]
-    if flux[warming].mean() < min(np.median(before), 0):
+    if flux_opposes(flux[warming].mean() - min(np.median(before), 0), rise.max()):
         raise DataError(
             f"The flux has the wrong sign: it reads {flux[warming].mean():.1f} W/m² while the wall "
             "is being heated. It must be positive from indoors to outdoors; negate the column."

@@ -9,9 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError, report_progress
 from irkit.inverse.active import ActiveFit
-from irkit.inverse.losses import resistance
 from irkit.inverse.regression import Objective
-from irkit.inverse.zones import Excess, candidates, filmed_rows, zone_disturbances, zone_prior
+from irkit.inverse.series import extrapolated_flux
+from irkit.inverse.zones import (
+    StripResponse,
+    candidates,
+    filmed_rows,
+    zone_disturbances,
+    zone_prior,
+)
 
 _BATCH = 256
 # In a window's flux: a pixel's noise, and what layers cannot mimic of heat that flows sideways.
@@ -54,12 +60,12 @@ def fit_map(
     ]
     to_windows = windows.mean(np.transpose(ramps))
     rows = filmed_rows(wall, to_windows[:, 0], "the wall")
-    to_flux = -fit.series.h_at(windows.time[rows]) * to_windows[rows].T
-    excess = Excess.of(wall, rows)
+    to_flux = extrapolated_flux(0, fit.series.h_at(windows.time[rows]), to_windows[rows].T)
+    strip = StripResponse.of(wall, rows)
     prior = zone_prior(wall, "a pixel", _SHARE if losses.zone_model == "strip" else None)
-    shapes = np.hstack([*zone_disturbances(wall, excess, prior.mean, rows).values()])
+    shapes = np.hstack([*zone_disturbances(wall, strip, prior.mean, rows).values()])
     covariance = _MISFIT**2 * np.eye(rows.sum()) + shapes @ shapes.T
-    per_kelvin = Objective.weighted(excess, to_flux, covariance, prior)
+    per_kelvin = Objective.weighted(strip, to_flux, covariance, prior)
     starts = candidates(wall, prior)
     expected = per_kelvin.response(starts)
     pixels = stack.reshape(moments.size, -1).T
@@ -67,8 +73,8 @@ def fit_map(
     def solve(numbers: NDArray) -> NDArray:
         flux = pixels[numbers] @ per_kelvin.flux
         nearest = np.argmin(np.sum(expected**2, axis=1) - 2 * flux @ expected.T, axis=1)
-        logs, _, converged = replace(per_kelvin, flux=flux).solve(starts[nearest], _TOLERANCE)
-        factor = 1 + losses.excess(wall.fit._logs, logs)
+        ln_values, _, converged = replace(per_kelvin, flux=flux).solve(starts[nearest], _TOLERANCE)
+        factor = 1 + losses.extra_loss(wall.fit._logs, ln_values)
         return np.where(converged & (factor > 0), factor * fit.sound.estimates["U"].value, np.nan)
 
     known = np.flatnonzero(np.isfinite(pixels).all(axis=1))
@@ -81,4 +87,4 @@ def fit_map(
             report_progress("Fitting every pixel", done + 1, len(batches))
     finally:
         pool.shutdown(cancel_futures=True)
-    return resistance(U).reshape(stack.shape[1:]), U.reshape(stack.shape[1:])
+    return losses.resistance(U).reshape(stack.shape[1:]), U.reshape(stack.shape[1:])

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError
-from irkit.inverse.quadrupoles import Layer
-from irkit.inverse.record import Record
+from irkit.inverse.quadrupoles import QuadrupoleLayer
+from irkit.inverse.record import HeatingRecord
 from irkit.inverse.regression import LayerFit, Prior, parameter_names
 
 # R and b of a lining and its insulation: plasterboard on wool, plaster or thick blocks on foam,
@@ -17,9 +17,9 @@ from irkit.inverse.regression import LayerFit, Prior, parameter_names
 _STARTS = np.log(
     [[0.05, 500, 2, 40], [0.1, 900, 3, 30], [0.15, 300, 3, 120], [0.03, 800, 0.5, 700]]
 )
-_INNER_SPREAD = 1.5
-# From concrete to light blocks, within two spreads of the logarithm.
-_MASONRY, _MASONRY_SPREAD = np.log([0.3, 800]), np.array([0.7, 0.6])
+_INNER_SIGMA = 1.5
+# From concrete to light blocks, within two sigmas of the logarithm.
+_MASONRY, _MASONRY_SIGMA = np.log([0.3, 800]), np.array([0.7, 0.6])
 # With less swing on the outer face, model D would fit the noise of its probe. [K]
 _LEAST_SWING = 1.0
 # Model D is trusted if it leaves less than this share of the outer flux, beyond some noise [W/m²].
@@ -39,7 +39,7 @@ class SoundWall:
     `behind` is an outer layer that is not among the fit's, as in model A.
     """
 
-    record: Record
+    record: HeatingRecord
     fit: LayerFit
     inner_layers: int
     reason: str
@@ -49,11 +49,11 @@ class SoundWall:
 
 
 def fit_sound_wall(
-    record: Record,
+    record: HeatingRecord,
     model: Literal["A", "C"],
-    outer_layer: Layer | None,
+    outer_layer: QuadrupoleLayer | None,
     outer_layer_u: float,
-    layers: Sequence[Layer] | None,
+    layers: Sequence[QuadrupoleLayer] | None,
     fixed: Mapping[str, float],
 ) -> SoundWall:
     """Fit the sound wall; the parameters are those of :func:`fit_series`."""
@@ -62,16 +62,16 @@ def fit_sound_wall(
     outer = _MASONRY if outer_layer is None else _logarithms([outer_layer])
     starts = np.hstack([starts, np.tile(outer, (len(starts), 1))])
     mean, inner = starts[0].copy(), np.arange(size + 2) < size
-    doubt = _MASONRY_SPREAD if outer_layer is None else [outer_layer_u] * 2
-    spread = np.append(np.full(size, _INNER_SPREAD), doubt)
+    u_outer = _MASONRY_SIGMA if outer_layer is None else [outer_layer_u] * 2
+    sigma = np.append(np.full(size, _INNER_SIGMA), u_outer)
     names = parameter_names(size + 2)
     for name, value in fixed.items():
         if name not in names or not 0 < value < np.inf:
             raise DataError(f"Cannot fix {name} at {value}: give one of {names} a positive value.")
-        mean[names.index(name)], spread[names.index(name)] = np.log(value), 0
-    errors = {"prior of the sound wall": spread * inner, "outer layer": spread * ~inner}
-    prior = Prior(mean, {source: np.diag(each) for source, each in errors.items()}, spread > 0)
-    known = outer_layer is not None or not spread[size:].any()
+        mean[names.index(name)], sigma[names.index(name)] = np.log(value), 0
+    errors = {"prior of the sound wall": sigma * inner, "outer layer": sigma * ~inner}
+    prior = Prior(mean, {source: np.diag(each) for source, each in errors.items()}, sigma > 0)
+    known = outer_layer is not None or not sigma[size:].any()
 
     if model == "A":
         fit = record.fit_inner_face(_part(prior, inner), starts[:, inner])
@@ -100,7 +100,7 @@ def _part(prior: Prior, kept: NDArray) -> Prior:
 
 
 def _model_d(
-    record: Record, flux_out: NDArray, first: LayerFit, prior: Prior, inner: NDArray
+    record: HeatingRecord, flux_out: NDArray, first: LayerFit, prior: Prior, inner: NDArray
 ) -> LayerFit:
     """Fit the outer layer to the outer flux.
 
@@ -118,7 +118,7 @@ def _model_d(
     return face
 
 
-def _logarithms(layers: Sequence[Layer]) -> NDArray:
+def _logarithms(layers: Sequence[QuadrupoleLayer]) -> NDArray:
     if not layers:
         raise DataError("A wall needs at least one layer.")
     # An effusivity of 1 stands for an air gap's 0, which has no logarithm.

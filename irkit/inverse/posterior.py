@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError, Estimate
+from irkit.core.linear import Errors, combined, mapped, relative_errors
 from irkit.core.sampling import Posterior, sample_posterior
 from irkit.inverse.active import ActiveFit
-from irkit.inverse.regression import Errors, LayerFit, combined, mapped
-from irkit.inverse.zones import Excess, relative_errors
+from irkit.inverse.regression import LayerFit
+from irkit.inverse.zones import StripResponse
 
 # These act on the result, not on the fit.
 _AFTERWARDS = ("scale", "model A")
@@ -41,8 +42,8 @@ class PosteriorCheck:
     @property
     def estimate(self) -> Estimate:
         """The posterior's mean and standard deviation."""
-        spread = {"posterior": float(self.draws.std())}
-        return Estimate(float(self.draws.mean()), self.linear.unit, spread)
+        budget = {"posterior": float(self.draws.std())}
+        return Estimate(float(self.draws.mean()), self.linear.unit, budget)
 
     @property
     def agrees(self) -> bool:
@@ -66,7 +67,7 @@ class PosteriorCheck:
 def sample_fit(
     fit: ActiveFit, zone: str | None = None, *, max_steps: int = 10000, seed: int = 0
 ) -> PosteriorCheck:
-    """Sample the posterior of the sound wall's R, or of a `zone`'s ψ or χ, with emcee.
+    """Sample the posterior of the sound wall's R, or of a `zone`'s own ψ or χ, with emcee.
 
     The wall's layers are sampled with the flux meter's error; a zone's with the errors of h and
     of the contrasts' gain. Offsets and the time before the log are linear, and are integrated out
@@ -83,21 +84,21 @@ def sample_fit(
     later = {*_AFTERWARDS, *(["outer layer"] if wall.behind else [])}
     quantity, U = "R", fit.sound.estimates["U"].value
     if zone is not None:
-        quantity = next(key for key in ("psi", "chi", "U") if key in sampled.estimates)
+        quantity = next(key for key in ("psi_zone", "chi_zone", "U") if key in sampled.estimates)
         later |= wall.fit._errors.keys() - scales[0].keys() - scales[1].keys()
 
-    def result(logs: NDArray) -> NDArray:
+    def result(ln_values: NDArray) -> NDArray:
         if zone is None:
-            return losses.R(logs)
-        excess = losses.excess(wall.fit._logs, logs)
+            return losses.R(ln_values)
+        extra_loss = losses.extra_loss(wall.fit._logs, ln_values)
         size = series.widths.get(zone) or series.areas.get(zone)
-        return size * U * excess if size else U * (1 + excess)
+        return size * U * extra_loss if size else U * (1 + extra_loss)
 
     draws, sampler = _sample(sampled.fit, scales, result, max_steps, seed)
     linear = sampled.estimates[quantity]
     rest = math.hypot(*(linear.budget.get(source, 0.0) for source in sorted(later)))
     draws = draws + np.random.default_rng(seed).normal(0, rest, draws.size)
-    return PosteriorCheck(quantity, draws, linear, sampler)
+    return PosteriorCheck(quantity.removesuffix("_zone"), draws, linear, sampler)
 
 
 def _sample(
@@ -114,7 +115,7 @@ def _sample(
 
     def log_probability(points: NDArray) -> NDArray:
         layers, errors, response = points[:, :count], points[:, count:], objective.response
-        if isinstance(response, Excess):
+        if isinstance(response, StripResponse):
             response = replace(response, h=response.h * np.exp(errors[:, :1]))
         factor = np.exp(errors.sum(axis=1, keepdims=True))
         misses = response(objective.whole(layers)) / factor - objective.flux

@@ -13,7 +13,7 @@ from irkit.core.compiled import kernel
 
 
 @dataclass(frozen=True)
-class Layer:
+class QuadrupoleLayer:
     """A homogeneous layer, by the two properties that its faces can reveal.
 
     Attributes
@@ -52,12 +52,12 @@ class Admittances(NamedTuple):
     """A/B."""
 
 
-def admittances(layers: Sequence[Layer], p: ArrayLike) -> Admittances:
+def admittances(layers: Sequence[QuadrupoleLayer], p: ArrayLike) -> Admittances:
     """Return the transfer functions of any number of layers, listed from indoors.
 
     Parameters
     ----------
-    layers : sequence of Layer
+    layers : sequence of QuadrupoleLayer
     p : array_like
         The Laplace variable, anywhere off the negative real axis. [1/s]
 
@@ -69,7 +69,7 @@ def admittances(layers: Sequence[Layer], p: ArrayLike) -> Admittances:
 
     Examples
     --------
-    >>> wall = [Layer(0.05, 420), Layer(3.15, 21), Layer(0.8, 700)]
+    >>> wall = [QuadrupoleLayer(0.05, 420), QuadrupoleLayer(3.15, 21), QuadrupoleLayer(0.8, 700)]
     >>> print(f"{admittances(wall, 0).through.real:.2f}")
     0.25
     """

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError, Uncertainty
+from irkit.core.linear import Errors, combined, mapped
 from irkit.inverse.direct import RootSeries
 from irkit.inverse.heating import HOUR
-from irkit.inverse.regression import Errors, LayerFit, Prior, combined, fit_layers, mapped
+from irkit.inverse.regression import LayerFit, Prior, fit_layers
 from irkit.inverse.response import Windows
 from irkit.inverse.series import ZoneSeries
 from irkit.surface import surface_resistance
@@ -24,7 +25,7 @@ _SKY_AND_WIND = 1.0  # by which the outer surface sees something else than the a
 _UNKNOWN_OUTDOORS = 100.0  # K
 
 
-class Record:
+class HeatingRecord:
     """The part of a test that is fitted, with what may disturb it.
 
     Parameters
@@ -70,7 +71,7 @@ class Record:
         self.inside = self._as_roots(inside) if roots else inside
         film = surface_resistance("outside") if outdoors and not probed else 0.0
         self.response = self.windows.response(self.inside, self.outside, "in", film)
-        self._past = self._past_spreads()
+        self._past = self._past_sigmas()
 
     @property
     def swing(self) -> float:
@@ -97,8 +98,8 @@ class Record:
             prior,
             starts,
             noise=self.noise,
-            disturbances=lambda logs: (
-                self.disturbances(self.windows, self.response.transfer(logs))
+            disturbances=lambda ln_values: (
+                self.disturbances(self.windows, self.response.transfer(ln_values))
                 | {"zero of flux meter": np.full((flux.size, 1), _METER_ZERO)}
             ),
             systematic=lambda _: {"flux meter": self.uncertainty.flux_meter * flux[:, None]},
@@ -112,10 +113,10 @@ class Record:
         response = windows.response(self.inside, self.outside, "out", 0.0)
         flux, probe = windows.mean(readings), np.asarray(self.outside)
 
-        def disturbances(logs: NDArray) -> Errors:
+        def disturbances(ln_values: NDArray) -> Errors:
             zero = {"zero of outer flux meter": np.full((flux.size, 1), _METER_ZERO)}
-            held = mapped(-response.sensitivities(logs) * ~prior.free, prior.errors)
-            return combined(self.disturbances(windows, response.transfer(logs)), zero, held)
+            held = mapped(-response.sensitivities(ln_values) * ~prior.free, prior.errors)
+            return combined(self.disturbances(windows, response.transfer(ln_values)), zero, held)
 
         return fit_layers(
             windows.time,
@@ -123,17 +124,17 @@ class Record:
             response,
             replace(prior, errors=mapped(np.diag(prior.free), prior.errors)),
             starts,
-            noise=lambda logs: windows.noise(
-                readings, probe, response.transfer(logs).reshape(2, -1)[1]
+            noise=lambda ln_values: windows.noise(
+                readings, probe, response.transfer(ln_values).reshape(2, -1)[1]
             ),
             disturbances=disturbances,
             systematic=lambda _: {"outer flux meter": self.uncertainty.flux_meter * flux[:, None]},
             label="the outer layer",
         )
 
-    def noise(self, logs: NDArray) -> NDArray:
+    def noise(self, ln_values: NDArray) -> NDArray:
         """Return the covariance that the inner sensors' noise leaves in a wall's residuals."""
-        path = self.response.transfer(logs).reshape(2, -1)[0]
+        path = self.response.transfer(ln_values).reshape(2, -1)[0]
         return self.windows.noise(self.thinned(self.series.flux_in), self.inside, path)
 
     def disturbances(self, windows: Windows, transfer: NDArray) -> Errors:
@@ -158,7 +159,7 @@ class Record:
             raise DataError("The fit cannot identify R: the flux was logged for too short a time.")
         return Windows(self._time, fitted, self.series.heating_start, length_s)
 
-    def _past_spreads(self) -> NDArray:
+    def _past_sigmas(self) -> NDArray:
         """Judge, from how they change within the record, how the temperatures did before it."""
         windows, start = self.windows, self.series.heating_start
         before = windows.mean(windows.filled(self.inside))[windows.time < start]

@@ -1,6 +1,6 @@
 """Fitting layers to one flux, and following each source of error into them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -8,40 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Estimate
+from irkit.core.linear import Errors, as_estimate, combined, mapped
 from irkit.core.residuals import Whiteness, effective_sample_size, noise_covariance, whiteness
-from irkit.inverse.quadrupoles import Layer
+from irkit.inverse.quadrupoles import QuadrupoleLayer
 from irkit.inverse.response import Response
 from irkit.inverse.solver import levenberg_marquardt
 
-Errors = dict[str, NDArray[np.float64]]
-"""For each source, (quantity, component): the effect of each of its independent components."""
-
 _PASSES = 3
 LEAST_NOISE = 0.01  # in a window; no model of a wall is better than this [W/m²]
-
-
-def combined(*parts: Mapping[str, NDArray]) -> Errors:
-    """Return the sum of errors in the same quantities."""
-    total: Errors = {}
-    for part in parts:
-        for source, effect in part.items():
-            total[source] = total.get(source, 0) + effect
-    return total
-
-
-def mapped(matrix: NDArray, errors: Mapping[str, NDArray]) -> Errors:
-    """Return the errors of ``matrix @ quantities``."""
-    return {source: matrix @ effect for source, effect in errors.items()}
-
-
-def estimate(value: float, unit: str, errors: Mapping[str, NDArray]) -> Estimate:
-    """Return one quantity with a line for each source, signed as its largest component."""
-    budget = {
-        source: float(np.copysign(np.linalg.norm(effect), effect.flat[np.abs(effect).argmax()]))
-        for source, effect in errors.items()
-        if effect.any()
-    }
-    return Estimate(float(value), unit, budget)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,9 +80,9 @@ class Objective:
 
     def whole(self, points: NDArray) -> NDArray:
         """Return all parameters, given the free ones."""
-        logs = np.tile(self.prior.mean, (*points.shape[:-1], 1))
-        logs[..., self.prior.free] = points
-        return logs
+        ln_values = np.tile(self.prior.mean, (*points.shape[:-1], 1))
+        ln_values[..., self.prior.free] = points
+        return ln_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,17 +113,17 @@ class LayerFit:
     _objective: Objective = field(repr=False)
 
     @property
-    def layers(self) -> tuple[Layer, ...]:
+    def layers(self) -> tuple[QuadrupoleLayer, ...]:
         """From indoors; for a zone, those of its strip."""
         values = np.exp(self._logs).tolist()
-        return tuple(map(Layer, values[0::2], values[1::2]))
+        return tuple(map(QuadrupoleLayer, values[0::2], values[1::2]))
 
     @property
     def parameters(self) -> dict[str, Estimate]:
         """R1, b1, R2, …: each layer's resistance and effusivity; for a zone also the share."""
         values, units = np.exp(self._logs), {"R": "m2 K/W", "b": "J/(m2 K s^0.5)", "s": "1"}
         return {
-            name: estimate(row.sum(), units[name[0]], mapped(row, self._errors))
+            name: as_estimate(row.sum(), units[name[0]], mapped(row, self._errors))
             for name, row in zip(parameter_names(values.size), np.diag(values), strict=True)
         }
 
@@ -172,9 +146,9 @@ class LayerFit:
         """
         reduced = np.reshape([*self.sensitivities.values()], (-1, self.time.size))
         inverse = np.linalg.pinv(reduced.T)
-        spreads = np.linalg.norm(inverse, axis=1)
-        matrix = inverse @ inverse.T / np.outer(spreads, spreads)
-        np.fill_diagonal(matrix, self.rms * spreads)
+        sigmas = np.linalg.norm(inverse, axis=1)
+        matrix = inverse @ inverse.T / np.outer(sigmas, sigmas)
+        np.fill_diagonal(matrix, self.rms * sigmas)
         return matrix
 
 
@@ -216,38 +190,46 @@ def fit_layers(
     label : str
         What the budget calls this fit, in "noise of …".
     """
-    logs, excess = starts[0], 5.0
+    ln_values, inflation = starts[0], 5.0
     for _ in range(_PASSES):
-        scatter = noise(logs) + LEAST_NOISE**2 * np.eye(flux.size)
-        root, disturbed = np.linalg.cholesky(scatter), disturbances(logs)
+        scatter = noise(ln_values) + LEAST_NOISE**2 * np.eye(flux.size)
+        root, disturbed = np.linalg.cholesky(scatter), disturbances(ln_values)
         shapes = np.hstack([*disturbed.values()])
-        covariance = excess**2 * scatter + shapes @ shapes.T
+        covariance = inflation**2 * scatter + shapes @ shapes.T
         objective = Objective.weighted(response, flux, covariance, prior)
         found, cost, converged = objective.solve(starts)
-        logs, weights = found[cost.argmin()], objective.weights
-        residuals = flux - response(logs)
+        ln_values, weights = found[cost.argmin()], objective.weights
+        residuals = flux - response(ln_values)
         residuals -= shapes @ (shapes.T @ (weights.T @ (weights @ residuals)))
         standard = np.linalg.solve(root, residuals)
         # Residuals that hang together say less than their number suggests.
-        excess = max(1.0, float(np.sqrt(standard @ standard / effective_sample_size(standard))))
+        inflation = max(1.0, float(np.sqrt(standard @ standard / effective_sample_size(standard))))
         starts = found[np.argsort(cost)]
 
-    free, reduced = prior.free, response.sensitivities(logs)
+    free, reduced = prior.free, response.sensitivities(ln_values)
     slopes = np.vstack([weights @ reduced[:, free], prior.weights])
-    inverse = np.zeros((logs.size, len(slopes)))
+    inverse = np.zeros((ln_values.size, len(slopes)))
     inverse[free] = np.linalg.pinv(slopes)
     gain = inverse[:, : flux.size] @ weights
     variances, directions = np.linalg.eigh(
         noise_covariance(gain @ root, standard, fitted=int(free.sum()))
     )
     errors = combined(
-        mapped(gain, combined(disturbed, systematic(logs))),
-        mapped(np.eye(logs.size) - gain @ reduced, prior.errors),
+        mapped(gain, combined(disturbed, systematic(ln_values))),
+        mapped(np.eye(ln_values.size) - gain @ reduced, prior.errors),
         {f"noise of {label}": directions * np.sqrt(np.maximum(variances, 0))},
     )
-    names = np.array(parameter_names(logs.size))[free].tolist()
+    names = np.array(parameter_names(ln_values.size))[free].tolist()
     sensitivities = dict(zip(names, reduced.T[free], strict=True))
     settled = bool(converged[cost.argmin()])
     return LayerFit(
-        time, flux, residuals, sensitivities, whiteness(standard), settled, logs, errors, objective
+        time,
+        flux,
+        residuals,
+        sensitivities,
+        whiteness(standard),
+        settled,
+        ln_values,
+        errors,
+        objective,
     )

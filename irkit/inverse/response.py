@@ -34,23 +34,23 @@ class Response:
     face: Face
     film: float
 
-    def __call__(self, logs: NDArray[np.float64]) -> NDArray[np.float64]:
+    def __call__(self, ln_values: NDArray[np.float64]) -> NDArray[np.float64]:
         """Turn (..., [ln R1, ln b1, ln R2, ...]) into (..., window)."""
-        return self.transfer(logs).view(float) @ self.basis.T
+        return self.transfer(ln_values).view(float) @ self.basis.T
 
-    def transfer(self, logs: NDArray[np.float64]) -> NDArray[np.complex128]:
+    def transfer(self, ln_values: NDArray[np.float64]) -> NDArray[np.complex128]:
         """Return what multiplies the indoor and then the outdoor temperature, at each node."""
-        walls = np.zeros((logs[..., 0].size, logs.shape[-1] // 2 + 1, 2))
-        walls[:, :-1] = np.exp(logs).reshape(len(walls), -1, 2)
+        walls = np.zeros((ln_values[..., 0].size, ln_values.shape[-1] // 2 + 1, 2))
+        walls[:, :-1] = np.exp(ln_values).reshape(len(walls), -1, 2)
         walls[:, -1, 0] = self.film
         inner, through, outer = batch_admittances(walls, self.root_p)
         paths = (inner, -through) if self.face == "in" else (through, -outer)
-        return np.hstack(paths).reshape(*logs.shape[:-1], -1)
+        return np.hstack(paths).reshape(*ln_values.shape[:-1], -1)
 
-    def sensitivities(self, logs: NDArray[np.float64]) -> NDArray[np.float64]:
+    def sensitivities(self, ln_values: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return β ∂φ/∂β as (window, parameter)."""
-        steps = STEP * np.eye(logs.size)
-        return (self(logs + steps) - self(logs - steps)).T / (2 * STEP)
+        steps = STEP * np.eye(ln_values.size)
+        return (self(ln_values + steps) - self(ln_values - steps)).T / (2 * STEP)
 
 
 class Windows:

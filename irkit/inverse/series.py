@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from irkit.bridges import BridgeScan
 from irkit.core import Caveat, DataError, Estimate
 from irkit.inverse.heating import find_heating
 
@@ -44,6 +46,8 @@ class ZoneSeries:
     origin : pandas.Timestamp or pandas.Timedelta, optional
         The logger's clock at time zero.
     warnings : tuple of Caveat
+    scans : mapping of str to BridgeScan
+        Each zone on the contrast late in the heating, which shows what lies beyond the zone.
     """
 
     time: NDArray[np.float64]
@@ -62,6 +66,7 @@ class ZoneSeries:
     heating_end: float = np.nan
     origin: Any = None
     warnings: tuple[Caveat, ...] = ()
+    scans: Mapping[str, BridgeScan] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         def settle(name: str, value: object) -> None:
@@ -93,6 +98,10 @@ class ZoneSeries:
         assumed = self.h.with_term("h before the heating", _H_CHANGE * self.h.value)
         return self.h_before or assumed, self.h
 
+    def clock(self, time: Any) -> Any:
+        """Return the logger's clock at some `time` of the series."""
+        return self.origin + pd.to_timedelta(time, unit="s").round("ms")
+
     def h_at(self, time: ArrayLike) -> NDArray[np.float64]:
         """Return the value of h that holds at each `time`. [W/(m² K)]"""
         before, during = self.coefficients
@@ -103,17 +112,22 @@ class ZoneSeries:
         return self.temp_surface + self.contrasts[zone]
 
     def zone_flux(self, zone: str) -> NDArray[np.float64]:
-        """Return a zone's mean flux, φ − h × contrast. [W/m²]
-
-        This is Eq 40 of François et al. (2021), which counts flux leaving the surface.
-        """
-        return self.flux_in - self.h_at(self.time) * self.contrasts[zone]
+        """Return a zone's mean flux, φ − h × contrast (François et al. 2021, Eq 40). [W/m²]"""
+        return extrapolated_flux(self.flux_in, self.h_at(self.time), self.contrasts[zone])
 
     def _checked(self, values: ArrayLike, name: str) -> NDArray[np.float64]:
         series = np.asarray(values, dtype=float)
         if series.shape != self.time.shape or not np.isfinite(series).any():
             raise DataError(f"The series {name} needs a value for each of {self.time.size} times.")
         return np.where(np.isfinite(series), series, np.nan)
+
+
+def extrapolated_flux(flux_sound: Any, h: Any, contrast: Any) -> Any:
+    """Return the flux [W/m²] where the inner surface is warmer than the sound wall by `contrast`.
+
+    This is Eq 40 of François et al. (2021), which counts flux leaving the surface.
+    """
+    return flux_sound - h * contrast
 
 
 def resample_contrast(time: ArrayLike, frame_time: ArrayLike, contrast: ArrayLike) -> NDArray:

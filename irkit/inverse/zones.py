@@ -6,20 +6,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from irkit.core import DataError, Estimate
+from irkit.core import DataError
+from irkit.core.linear import Errors, combined, mapped, relative_errors
 from irkit.core.residuals import whiteness
 from irkit.inverse.models import SoundWall
 from irkit.inverse.record import FEWEST_WINDOWS
-from irkit.inverse.regression import (
-    LEAST_NOISE,
-    Errors,
-    LayerFit,
-    Prior,
-    combined,
-    fit_layers,
-    mapped,
-)
+from irkit.inverse.regression import LEAST_NOISE, LayerFit, Prior, fit_layers
 from irkit.inverse.response import Response
+from irkit.inverse.series import extrapolated_flux
 from irkit.inverse.solver import STEP
 
 ZoneModel = Literal["strip", "equivalent"]
@@ -30,13 +24,13 @@ _LINING, _INSULATION, _OUTER, _SHARE = 0.3, 1.5, 0.2, 0.7
 # A lining gathers heat for a stud over this width [m], or this share of a zone of unknown width.
 _STRIP_WIDTH, _USUAL_SHARE = 0.135, 0.45
 # Behind a narrow strip heat fans out, so its outer layer's R scales as its share to this power.
-FANNING = 0.6
+LATERAL_EXPONENT = 0.6
 _LEAST_EFFUSIVITY = 60.0  # about which a strip's insulation is expected, with its bridge
-_THROUGH_ALL = 4.0  # by which the spreads widen for a bridge that crosses every layer
+_THROUGH_ALL = 4.0  # by which the sigmas widen for a bridge that crosses every layer
 
 
 @dataclass(frozen=True, eq=False)
-class Excess(Response):
+class StripResponse(Response):
     """The flux that a strip adds to its zone, from the *sound* wall's temperatures.
 
     The parameters are the strip's layers, and then its share of the zone. Both walls face the
@@ -47,17 +41,17 @@ class Excess(Response):
     h: float | NDArray[np.float64]
 
     @classmethod
-    def of(cls, wall: SoundWall, rows: NDArray[np.bool_]) -> "Excess":
+    def of(cls, wall: SoundWall, rows: NDArray[np.bool_]) -> "StripResponse":
         """Return the response in some of a wall's windows."""
         plain, h = wall.record.response, wall.record.series.coefficients[1].value
         sound = plain.transfer(wall.fit._logs)
         return cls(plain.basis[rows], plain.root_p, plain.face, plain.film, sound, h)
 
-    def transfer(self, logs: NDArray[np.float64]) -> NDArray[np.complex128]:
+    def transfer(self, ln_values: NDArray[np.float64]) -> NDArray[np.complex128]:
         """Return share × (strip − sound) / (1 + strip's inner admittance / h)."""
-        strip = super().transfer(logs[..., :-1])
+        strip = super().transfer(ln_values[..., :-1])
         cooling = 1 + strip[..., : self.root_p.size] / self.h
-        return np.exp(logs[..., -1:]) * (strip - self.sound) / np.tile(cooling, 2)
+        return np.exp(ln_values[..., -1:]) * (strip - self.sound) / np.tile(cooling, 2)
 
 
 def fit_zone(wall: SoundWall, name: str, model: ZoneModel) -> LayerFit:
@@ -69,17 +63,17 @@ def fit_zone(wall: SoundWall, name: str, model: ZoneModel) -> LayerFit:
     record, sound, series = wall.record, wall.fit, wall.record.series
     contrast = record.windows.mean(record.thinned(series.contrasts[name]))
     rows = filmed_rows(wall, contrast, f"the zone {name!r}")
-    time, excess = sound.time[rows], Excess.of(wall, rows)
-    flux = -series.h_at(time) * contrast[rows]
+    time, strip = sound.time[rows], StripResponse.of(wall, rows)
+    flux = extrapolated_flux(0, series.h_at(time), contrast[rows])
     before, during = map(relative_errors, series.coefficients)
     # A change of h when the heating starts shows in the data; an error in both does not.
     early = np.where(time < series.heating_start, flux, 0)[:, None]
     change = combined(mapped(early, before), mapped(-early, during))
 
-    def systematic(logs: NDArray) -> Errors:
+    def systematic(ln_values: NDArray) -> Errors:
         others = record.response.transfer(sound._logs + STEP * np.eye(sound._logs.size))
-        per_layer = (replace(excess, sound=others)(logs) - excess(logs)).T / STEP
-        per_h = (replace(excess, h=excess.h * (1 + STEP))(logs) - excess(logs)) / STEP
+        per_layer = (replace(strip, sound=others)(ln_values) - strip(ln_values)).T / STEP
+        per_h = (replace(strip, h=strip.h * (1 + STEP))(ln_values) - strip(ln_values)) / STEP
         return combined(
             mapped(-per_layer, sound._errors),
             mapped((flux - per_h)[:, None], during),
@@ -88,15 +82,17 @@ def fit_zone(wall: SoundWall, name: str, model: ZoneModel) -> LayerFit:
 
     def fit_about(prior: Prior) -> LayerFit:
         tried = candidates(wall, prior)
-        nearest = np.argsort(np.sum((excess(tried) - flux) ** 2, axis=1))[:4]
+        nearest = np.argsort(np.sum((strip(tried) - flux) ** 2, axis=1))[:4]
         return fit_layers(
             time,
             flux,
-            excess,
+            strip,
             prior,
             tried[nearest],
             noise=lambda _: _MISFIT**2 * np.eye(time.size),
-            disturbances=lambda logs: combined(zone_disturbances(wall, excess, logs, rows), change),
+            disturbances=lambda ln_values: combined(
+                zone_disturbances(wall, strip, ln_values, rows), change
+            ),
             systematic=systematic,
             label=f"zone {name}",
         )
@@ -134,14 +130,14 @@ def zone_prior(wall: SoundWall, label: str, share: float | None, widening: float
     other layers the equivalent ones of François et al. (2021).
     """
     sound, inner = wall.fit._logs, 2 * wall.inner_layers
-    spread = np.append(np.full(sound.size, widening * _LINING), 0)
-    spread[inner - 2 : inner] = _INSULATION
-    spread[inner:-1] = widening * _OUTER if share else 0
-    mean, own = np.append(sound, 0), np.diag(spread)
+    sigma = np.append(np.full(sound.size, widening * _LINING), 0)
+    sigma[inner - 2 : inner] = _INSULATION
+    sigma[inner:-1] = widening * _OUTER if share else 0
+    mean, own = np.append(sound, 0), np.diag(sigma)
     mean[inner - 1] = max(mean[inner - 1], np.log(_LEAST_EFFUSIVITY))
     if share:
         narrowing = np.eye(mean.size)[-1]
-        narrowing[inner:-1] = [FANNING, -FANNING][: sound.size - inner]
+        narrowing[inner:-1] = [LATERAL_EXPONENT, -LATERAL_EXPONENT][: sound.size - inner]
         mean += narrowing * np.log(_USUAL_SHARE)
         mean[-1], own[:, -1] = np.log(share), _SHARE * narrowing
     shared = mapped(np.eye(mean.size, sound.size), wall.fit._errors)
@@ -156,14 +152,11 @@ def candidates(wall: SoundWall, prior: Prior) -> NDArray[np.float64]:
     return points
 
 
-def zone_disturbances(wall: SoundWall, excess: Excess, logs: NDArray, rows: NDArray) -> Errors:
-    """Return what disturbs the extra flux of a strip with the parameters `logs`."""
+def zone_disturbances(
+    wall: SoundWall, strip: StripResponse, ln_values: NDArray, rows: NDArray
+) -> Errors:
+    """Return what disturbs the extra flux of a strip with the parameters `ln_values`."""
     record = wall.record
     uneven = {"uneven picture": _UNEVEN_PICTURE * record.series.h_at(wall.fit.time)[:, None]}
-    every = record.disturbances(record.windows, excess.transfer(logs)) | uneven
+    every = record.disturbances(record.windows, strip.transfer(ln_values)) | uneven
     return {source: effect[rows] for source, effect in every.items()}
-
-
-def relative_errors(quantity: Estimate) -> Errors:
-    """Return a budget as the errors of the quantity's logarithm."""
-    return {source: np.array([[term / quantity.value]]) for source, term in quantity.budget.items()}

@@ -3,6 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from irkit.core import Caveat
+
+VIEWS_NOT_LINKED = Caveat(
+    "views_not_linked",
+    "Some frames share no wall with those of the sound zone, so the camera's drift between them "
+    "stays in the result. Let the views overlap.",
+)
+
 
 def complete_readings(time: ArrayLike, readings: ArrayLike) -> NDArray:
     """Return what each frame would have read on the areas that it does not see.

@@ -1,5 +1,6 @@
 """The HTML report, and each of its figures as a function that takes an ``ax``."""
 
+from irkit.report import axes
 from irkit.report.active_plots import (
     plot_contrasts,
     plot_durations,
@@ -11,6 +12,7 @@ from irkit.report.active_plots import (
     plot_sensitivities,
     plot_temperatures,
 )
+from irkit.report.blocks import expanded
 from irkit.report.boundaries import plot_boundary, plot_histogram
 from irkit.report.bridges import plot_along, plot_budget, plot_plateau, plot_profile
 from irkit.report.camera import plot_camera_offset, plot_surroundings
@@ -30,6 +32,8 @@ from irkit.report.picture import plot_thermogram
 from irkit.report.section import plot_heat_flows, plot_materials, plot_section
 
 __all__ = [
+    "axes",
+    "expanded",
     "plot_along",
     "plot_boundary",
     "plot_budget",

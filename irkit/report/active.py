@@ -19,23 +19,23 @@ from irkit.report.active_plots import (
     plot_sensitivities,
     plot_temperatures,
 )
-from irkit.report.blocks import Plot, Section, Table, expanded
+from irkit.report.blocks import Chapter, Plot, TextTable, expanded
 from irkit.report.bridges import bridges_section
 from irkit.report.coefficient import coefficient_section
 from irkit.study import Results
-from irkit.study.active_series import clock
-from irkit.study.results import LABELS
+from irkit.study.results.results import LABELS
 
 METHOD = (
     "Active thermography. The room was heated, and a layered wall was fitted to the sound wall's "
     "surface temperature and heat flux. Each zone's flux follows from its contrast and h, and is "
-    "fitted with layers of its own; ψ = L (U_zone − U) and χ = A (U_zone − U), with surface "
-    "resistances of 0.13 and 0.04 m² K/W (after François et al. 2021, Energy and Buildings 233, "
-    "110633)."
+    "fitted with layers of its own; ψ = L (U_zone − U) and χ = A (U_zone − U), with the "
+    "surface resistances of ISO 6946 (after François et al. 2021, Energy and Buildings 233, "
+    "110633). By default a zone is a strip of other layers in sound wall, which is irkit's own "
+    "model, and ψ and χ are corrected for the heat that flows sideways beyond the zone."
 )
 
 
-def sections(results: Results) -> list[Section]:
+def sections(results: Results) -> list[Chapter]:
     """Return the sections that follow the picture of the wall."""
     details = results.details
     return [
@@ -48,11 +48,11 @@ def sections(results: Results) -> list[Section]:
     ]
 
 
-def _series_section(fit: ActiveFit) -> Section:
+def _series_section(fit: ActiveFit) -> Chapter:
     series = fit.series
     start, hours = series.heating_start, (series.heating_end - series.heating_start) / 3600
     text = (
-        f"The heating began at {clock(series, round(start))} and was followed for {hours:.1f} h, "
+        f"The heating began at {series.clock(round(start))} and was followed for {hours:.1f} h, "
         f"after {max(0, start - series.time[0]) / 3600:.1f} h of logging."
     )
     plots = [Plot(partial(plot_temperatures, series), "The sound wall's temperatures.")]
@@ -63,10 +63,10 @@ def _series_section(fit: ActiveFit) -> Section:
     plots.append(
         Plot(partial(plot_fluxes, series), caption, (10 if series.contrasts else 4.9, 3.2))
     )
-    return Section("The test", [text, *plots])
+    return Chapter("The test", [text, *plots])
 
 
-def _fit_section(fit: ActiveFit) -> Section:
+def _fit_section(fit: ActiveFit) -> Chapter:
     fits = [(SOUND.capitalize(), fit.sound.fit), *((n, z.fit) for n, z in fit.zones.items())]
     plots = [
         Plot(partial(plot_fit, fit), "Measured (dots) and fitted flux, in five-minute means."),
@@ -78,10 +78,10 @@ def _fit_section(fit: ActiveFit) -> Section:
     ]
     if fit.outer is not None:
         plots.append(Plot(partial(plot_outer_fit, fit), "Model D on the outer face."))
-    return Section("The fit", [fit.reason, _parameters(fits), *plots, *_v_cor(fit.sound.fit)])
+    return Chapter("The fit", [fit.reason, _parameters(fits), *plots, *_v_cor(fit.sound.fit)])
 
 
-def _parameters(fits: list[tuple[str, LayerFit]]) -> Table:
+def _parameters(fits: list[tuple[str, LayerFit]]) -> TextTable:
     keys = list(fits[-1][1].parameters)
     header = ["", *keys, "residual\nW/m²", "white?", "p"]
     rows = [
@@ -98,7 +98,7 @@ def _parameters(fits: list[tuple[str, LayerFit]]) -> Table:
         "Resistances R in m² K/W and effusivities b in J/(m² K √s), from indoors. A zone's are "
         "those of a strip that fills the given share of it. Whiteness is by the Ljung–Box test."
     )
-    return Table(header, rows, caption)
+    return TextTable(header, rows, caption)
 
 
 def _short(parameter: Estimate | None) -> str:
@@ -108,7 +108,7 @@ def _short(parameter: Estimate | None) -> str:
     return expanded(parameter, unit=False).replace("± ", "±\N{NO-BREAK SPACE}")
 
 
-def _v_cor(fit: LayerFit) -> list[Table]:
+def _v_cor(fit: LayerFit) -> list[TextTable]:
     names, matrix = list(fit.sensitivities), fit.v_cor
     cells = np.where(np.tri(len(names), k=-1), "", np.char.mod("%.2f", matrix)).tolist()
     rows = [
@@ -119,12 +119,12 @@ def _v_cor(fit: LayerFit) -> list[Table]:
         "V_cor of the sound wall: relative standard deviations on the diagonal and correlations "
         "above it, from the noise alone and with nothing known beforehand."
     )
-    return [Table(["", *names], rows, caption)] if names else []
+    return [TextTable(["", *names], rows, caption)] if names else []
 
 
-def _duration_section(fits: Mapping[float, ActiveFit]) -> Section:
+def _duration_section(fits: Mapping[float, ActiveFit]) -> Chapter:
     if len(fits) < 2:
-        return Section("Length of the test", [])
+        return Chapter("Length of the test", [])
     text = "The results were still moving when the test ended; a longer one would narrow them."
     if enough := sufficient_duration(fits):
         text = (
@@ -133,10 +133,10 @@ def _duration_section(fits: Mapping[float, ActiveFit]) -> Section:
         )
     caption = "What a shorter heating would have given, with its band (k = 2)."
     plot = Plot(partial(plot_durations, fits), caption, (10, 3.2))
-    return Section("Length of the test", [text, plot])
+    return Chapter("Length of the test", [text, plot])
 
 
-def _posterior_section(checks: Mapping[str | None, PosteriorCheck]) -> Section:
+def _posterior_section(checks: Mapping[str | None, PosteriorCheck]) -> Chapter:
     header = ["", "linearised", "posterior", "agree?", "R-hat", "effective\nsamples"]
     rows, plots = [], []
     for zone, check in checks.items():
@@ -152,5 +152,5 @@ def _posterior_section(checks: Mapping[str | None, PosteriorCheck]) -> Section:
             ]
         )
         plots.append(Plot(partial(plot_posterior, check), name, (4.9, 2.4)))
-    table = Table(header, rows, "For the zones as drawn, without their halos.")
-    return Section("Bayesian check", [table, *plots] if rows else [])
+    table = TextTable(header, rows, "For the zones as drawn, without lateral conduction.")
+    return Chapter("Bayesian check", [table, *plots] if rows else [])

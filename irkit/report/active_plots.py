@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from irkit.core import DataError, Estimate
 from irkit.inverse import ActiveFit, LayerFit, PosteriorCheck, ZoneSeries, sufficient_duration
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, literal, with_unit
-from irkit.study.results import LABELS
+from irkit.study.results.results import LABELS
 
 SOUND = "sound wall"
 _ZONE_COLOURS = (ORANGE, GREEN, "#c44e72", "#8064b8", "#b5a220", "#3aa9b8")
@@ -128,7 +128,7 @@ def _watched(fit: ActiveFit, zone: str | None) -> Estimate:
     if zone is None:
         return fit.sound.estimates["R"]
     estimates = fit.zones[zone].estimates
-    return estimates.get("psi") or estimates.get("chi") or estimates["incidence_factor"]
+    return estimates.get("psi_zone") or estimates.get("chi_zone") or estimates["incidence_factor"]
 
 
 def _hours(series: ZoneSeries, time: NDArray) -> NDArray:

@@ -1,4 +1,4 @@
-"""What all plots share."""
+"""The colours, labels and time axis that all plots share."""
 
 from typing import Any
 
@@ -8,6 +8,9 @@ from irkit.core.units import pretty_unit
 
 # Mid tones, which read on a light page and in a dark viewer alike.
 BLUE, ORANGE, GREEN, GREY = "#2f7fc1", "#e07b1f", "#2a9d6f", "#8a8f98"
+# Temperatures look as they do in a camera; in every other map, bright means more loss or risk.
+_COLOUR_MAPS = {"temperature": "inferno", "upscaled": "inferno"}
+_FALLING_WITH_LOSS = ("f_Rsi", "dew_point_margin", "R", "R_insulation")
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -17,6 +20,11 @@ def axes_or_new(ax: Axes | None) -> Axes:
     from matplotlib import pyplot
 
     return pyplot.subplots(layout="constrained")[1]
+
+
+def colour_map(name: str) -> str:
+    """Return the name of the Matplotlib colour map for one of the results' maps."""
+    return _COLOUR_MAPS.get(name, "viridis_r" if name in _FALLING_WITH_LOSS else "viridis")
 
 
 def with_unit(label: str, unit: str) -> str:

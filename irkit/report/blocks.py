@@ -23,7 +23,7 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Rows of text under a header."""
 
     header: Sequence[str]
@@ -32,11 +32,11 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     """A heading over paragraphs (strings), tables and plots."""
 
     title: str
-    blocks: Sequence[str | Table | Plot]
+    blocks: Sequence[str | TextTable | Plot]
 
 
 def expanded(estimate: Estimate | None, *, unit: bool = True) -> str:

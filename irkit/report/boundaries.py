@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from irkit.core import DataError
 from irkit.imaging import Boundary
 from irkit.report.axes import BLUE, GREY, ORANGE, axes_or_new
-from irkit.report.blocks import Plot, Section
+from irkit.report.blocks import Chapter, Plot
 from irkit.report.maps import colour_map
 from irkit.study import Results, ZoneResult
 
@@ -55,7 +55,7 @@ def plot_boundary(zone: ZoneResult, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def boundaries_section(results: Results, *, most: int | None = None) -> Section:
+def boundaries_section(results: Results, *, most: int | None = None) -> Chapter:
     """Return the histogram and contours of the first `most` bridges that have two peaks."""
     plots, plain = [], []
     for name, zone in results.zones.items():
@@ -69,7 +69,7 @@ def boundaries_section(results: Results, *, most: int | None = None) -> Section:
         f"The histogram has one peak, and so gives no boundary, for: {', '.join(plain)}. Such a "
         "bridge is too narrow or too faint to have a temperature of its own."
     )
-    return Section("Boundaries", [*plots[:most], *([text] if plain else [])])
+    return Chapter("Boundaries", [*plots[:most], *([text] if plain else [])])
 
 
 def _boundary(zone: ZoneResult) -> Boundary:

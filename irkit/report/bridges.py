@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from irkit.bridges import BridgeScan
 from irkit.core import DataError, Estimate
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, literal, with_unit
-from irkit.report.blocks import Plot, Section, expanded
+from irkit.report.blocks import Chapter, Plot, expanded
 from irkit.study import Results, ZoneResult
-from irkit.study.results import LABELS
+from irkit.study.results.results import LABELS
 
 _BUDGET_LINES = 8
 
@@ -91,7 +91,7 @@ def plot_budget(estimate: Estimate, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def bridges_section(results: Results) -> Section:
+def bridges_section(results: Results) -> Chapter:
     """Return the profile, plateau and course of each bridge that was scanned."""
     plots = []
     for name, zone in results.zones.items():
@@ -104,10 +104,10 @@ def bridges_section(results: Results) -> Section:
                 plot(zone, ax)
 
         plots.append(Plot(draw, _caption(name, zone), (10, 2.9), (1, len(panels))))
-    return Section("Profiles and zone size", plots)
+    return Chapter("Profiles and zone size", plots)
 
 
-def budgets_section(results: Results) -> Section:
+def budgets_section(results: Results) -> Chapter:
     """Return the budget of each zone's main result, and of the wall's."""
     shown = {
         f"{name}: {LABELS.get(key, key)}": zone.estimates[key]
@@ -122,7 +122,7 @@ def budgets_section(results: Results) -> Section:
         if estimate.u and len(estimate.budget) > 1
     ]
     text = "Each bar is the effect of one source of error (k = 1). They add in quadrature."
-    return Section("Uncertainty budgets", [text, *plots] if plots else [])
+    return Chapter("Uncertainty budgets", [text, *plots] if plots else [])
 
 
 def _scan(zone: ZoneResult) -> BridgeScan:
@@ -146,5 +146,5 @@ def _caption(name: str, zone: ZoneResult) -> str:
     caption = f"{name}. The result {verdict} as the zone grows."
     if scan.halo:
         share = abs(scan.halo / scan.excess.value)
-        caption += f" It takes in the halo just outside the zone, which lowers it by {share:.1%}."
+        caption += f" Lateral conduction just beyond the zone lowers it by {share:.1%}."
     return caption

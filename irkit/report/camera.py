@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from irkit.report.axes import BLUE, ORANGE, axes_or_new, time_axis
-from irkit.report.blocks import Plot, Section, Table
+from irkit.report.blocks import Chapter, Plot, TextTable
 from irkit.study import Scene
 
 
@@ -29,7 +29,7 @@ def plot_camera_offset(scene: Scene, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def camera_section(scene: Scene) -> Section:
+def camera_section(scene: Scene) -> Chapter:
     """Return the settings and corrections behind the temperatures."""
     frames, calibration = scene.thermograms, scene.calibration
     rows, columns = frames.image_shape
@@ -46,7 +46,7 @@ def camera_section(scene: Scene) -> Section:
         facts["Taken"] = " to ".join(moments)
     if scene.layout.metric:
         facts["Pixel on the wall"] = f"{1000 * scene.grid.step:.3g} mm"
-    for shot in scene.layout.shots:
+    for shot in scene.layout.views:
         if (residual := shot.rectifier.view.residual_px) is not None:
             facts[f"Residual of the pose {shot.name!r}"] = f"{residual:.2f} pixels"
     if scene.shading.any():
@@ -55,11 +55,11 @@ def camera_section(scene: Scene) -> Section:
         facts["Camera offset removed"] = f"{np.nanmean(calibration.correction.offset):+.2f} K"
     if calibration.correction.gain != 1:
         facts["Camera gain removed"] = f"{calibration.correction.gain:.3f}"
-    blocks: list[str | Table | Plot] = [Table((), list(facts.items()))]
+    blocks: list[str | TextTable | Plot] = [TextTable((), list(facts.items()))]
     if len(scene.times) > 3:
         size = (4.9, 2.4)
         blocks.append(Plot(partial(plot_surroundings, scene), "Temperatures in each frame.", size))
         if calibration.probed:
             caption = "The camera's offset from the contact probes."
             blocks.append(Plot(partial(plot_camera_offset, scene), caption, size))
-    return Section("Camera and corrections", blocks)
+    return Chapter("Camera and corrections", blocks)

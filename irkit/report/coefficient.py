@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from irkit.core import DataError
 from irkit.report.axes import BLUE, ORANGE, axes_or_new, time_axis
-from irkit.report.blocks import Plot, Section, Table
-from irkit.study.coefficient import Coefficient
+from irkit.report.blocks import Chapter, Plot, TextTable
+from irkit.study.sensors.coefficient import Coefficient
 from irkit.surface import MeasuredCoefficient
 
 _SIZE = (4.9, 2.8)
@@ -54,9 +54,9 @@ def plot_flux_line(coefficient: Coefficient, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def coefficient_section(coefficient: Coefficient) -> Section:
+def coefficient_section(coefficient: Coefficient) -> Chapter:
     """Return where h came from and, if it was measured, its course in time."""
-    blocks: list[str | Table | Plot] = [Table((), coefficient.facts())]
+    blocks: list[str | TextTable | Plot] = [TextTable((), coefficient.facts())]
     if (measured := coefficient.measured) is not None:
         plots = [
             (plot_h, "h against time. The bars show noise alone (k = 2)."),
@@ -65,7 +65,7 @@ def coefficient_section(coefficient: Coefficient) -> Section:
         if measured.line is not None:
             plots.append((plot_flux_line, "The two surfaces compared. The slope is h."))
         blocks += [Plot(partial(draw, coefficient), caption, _SIZE) for draw, caption in plots]
-    return Section("Surface coefficient", blocks)
+    return Chapter("Surface coefficient", blocks)
 
 
 def _measured(coefficient: Coefficient) -> MeasuredCoefficient:

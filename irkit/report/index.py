@@ -15,7 +15,7 @@ from irkit.report.folder import zones_table
 from irkit.report.maps import ZONE_COLOURS, colour_limits, colour_map
 from irkit.report.page import render_page
 from irkit.study import Results
-from irkit.study.results import LABELS
+from irkit.study.results.results import LABELS
 
 THUMBNAIL = "thumbnail.png"
 _THUMBNAIL_PIXELS = 240

@@ -8,20 +8,12 @@ from matplotlib.patches import Polygon
 from numpy.typing import NDArray
 
 from irkit.geometry import Region
-from irkit.report.axes import GREY, axes_or_new, literal, with_unit
-from irkit.report.blocks import Plot, Section
+from irkit.report.axes import GREY, axes_or_new, colour_map, literal, with_unit
+from irkit.report.blocks import Chapter, Plot
 from irkit.study import Map, Results
 
-# Temperatures look as they do in a camera; in every other map, bright means more loss or risk.
-_COLOUR_MAPS = {"temperature": "inferno", "upscaled": "inferno"}
-_FALLING_WITH_LOSS = ("f_Rsi", "dew_point_margin", "R", "R_insulation")
 ZONE_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#4cc9f0", "mirror": "#c9ced6"}
 _MOULD_LIMITS = (80, 100)
-
-
-def colour_map(name: str) -> str:
-    """Return the name of the Matplotlib colour map for one of the results' maps."""
-    return _COLOUR_MAPS.get(name, "viridis_r" if name in _FALLING_WITH_LOSS else "viridis")
 
 
 def colour_limits(values: NDArray) -> tuple[float, float]:
@@ -65,10 +57,10 @@ def map_plot(results: Results, name: str, *, width: float = 4.9, zones: bool = F
     return Plot(draw, f"{shown.title}. {shown.note}".strip(), (width, height))
 
 
-def maps_section(results: Results) -> Section:
+def maps_section(results: Results) -> Chapter:
     """Return every map but the temperature, which the report opens with."""
     names = [name for name in results.maps if name != "temperature"]
-    return Section("Maps", [map_plot(results, name) for name in names])
+    return Chapter("Maps", [map_plot(results, name) for name in names])
 
 
 def _outline(ax: Axes, region: Region, label: str, kind: str) -> None:

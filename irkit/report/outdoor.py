@@ -10,12 +10,12 @@ from irkit.bridges.wind import STANDARD_WIND
 from irkit.core import DataError
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, with_unit
 from irkit.report.balance import balance_sections
-from irkit.report.blocks import Plot, Section, Table, expanded
+from irkit.report.blocks import Chapter, Plot, TextTable, expanded
 from irkit.report.boundaries import boundaries_section
 from irkit.report.bridges import bridges_section
 from irkit.report.passive import methods_section
 from irkit.study import Results, ZoneResult
-from irkit.study.results import LABELS
+from irkit.study.results.results import LABELS
 
 METHOD = (
     "Outdoor thermography in a steady state. Each pixel's heat flux is what it loses by convection "
@@ -27,7 +27,7 @@ METHOD = (
 _WAYS = {"surface": "standard surface resistance", "power_law": "published power law"}
 
 
-def sections(results: Results) -> list[Section]:
+def sections(results: Results) -> list[Chapter]:
     """Return the sections that follow the picture of the wall."""
     return [
         bridges_section(results),
@@ -40,9 +40,9 @@ def sections(results: Results) -> list[Section]:
 
 def plot_wind_adjustment(zone: ZoneResult, ax: Axes | None = None) -> Axes:
     """Draw a bridge's ψ or χ as surveyed, and at 4 m/s by each adjustment (k = 2)."""
-    if not zone.details.get("wind"):
+    if not (measured := zone.details.get("wind")):
         raise DataError("This zone was not surveyed outdoors in a known wind.")
-    ax, wind, name = axes_or_new(ax), zone.details["wind"].value, _name(zone)
+    ax, wind, name = axes_or_new(ax), measured.value, _name(zone)
     surveyed = zone.estimates[name]
     ax.errorbar(wind, surveyed.value, 2 * surveyed.u, fmt="o", color=BLUE, label="as surveyed")
     styles = zip(zone.details["adjustments"].items(), (ORANGE, GREEN), (-0.05, 0.05), strict=False)
@@ -73,10 +73,10 @@ def _name(zone: ZoneResult) -> str:
     return "chi" if zone.kind == "point" else "psi"
 
 
-def _wind_section(results: Results) -> Section:
+def _wind_section(results: Results) -> Chapter:
     zones = {name: zone for name, zone in results.zones.items() if "adjustments" in zone.details}
     if not zones or results.scene is None:
-        return Section("Adjustment to 4 m/s", [])
+        return Chapter("Adjustment to 4 m/s", [])
     rows = [
         [
             name,
@@ -102,4 +102,4 @@ def _wind_section(results: Results) -> Section:
         for name, zone in zones.items()
         if zone.details["wind"]
     ]
-    return Section("Adjustment to 4 m/s", [Table(header, rows), text, *plots])
+    return Chapter("Adjustment to 4 m/s", [TextTable(header, rows), text, *plots])

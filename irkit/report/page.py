@@ -5,7 +5,6 @@ import io
 import threading
 import warnings
 from datetime import date
-from importlib import import_module
 from typing import Any
 
 import matplotlib
@@ -13,17 +12,29 @@ from jinja2 import Environment, PackageLoader
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+import irkit.report.active as active
+import irkit.report.outdoor as outdoor
+import irkit.report.passive as passive
+import irkit.report.steady as steady
+import irkit.report.survey as survey
 from irkit import __version__
 from irkit.core import DataError, report_progress
 from irkit.core.units import pretty_unit
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE
-from irkit.report.blocks import Plot, Section, Table, expanded
+from irkit.report.blocks import Chapter, Plot, TextTable, expanded
 from irkit.report.bridges import budgets_section
 from irkit.report.camera import camera_section
 from irkit.report.maps import map_plot, maps_section
 from irkit.study import Results
-from irkit.study.results import LABELS
+from irkit.study.results.results import LABELS
 
+METHOD_PAGES = {
+    "steady": steady,
+    "outdoor": outdoor,
+    "active": active,
+    "passive": passive,
+    "survey": survey,
+}
 _DOTS_PER_INCH = 130
 _DRAWING = threading.Lock()  # Matplotlib's style is global
 _STYLE: dict[Any, Any] = {
@@ -55,8 +66,8 @@ def report_html(results: Results) -> str:
     """Return the report on `results` as HTML that needs no other file."""
     if results.reopened:
         raise DataError("Reopened results lack what a report is drawn from. Run the study again.")
-    method = import_module(f"irkit.report.{results.method}")
-    inputs = Table(("File", "SHA-256"), list(results.inputs.items()))
+    method = METHOD_PAGES[results.method]
+    inputs = TextTable(("File", "SHA-256"), list(results.inputs.items()))
     conditions = [(name, expanded(estimate)) for name, estimate in results.conditions.items()]
     wall = (
         [map_plot(results, "temperature", width=10, zones=True)]
@@ -64,18 +75,18 @@ def report_html(results: Results) -> str:
         else []
     )
     sections = [
-        Section("Results", _result_tables(results)),
-        Section("The wall", wall),
+        Chapter("Results", _result_tables(results)),
+        Chapter("The wall", wall),
         *method.sections(results),
         maps_section(results),
         budgets_section(results),
-        Section("Warnings", [caveat.message for caveat in results.warnings]),
-        Section(
+        Chapter("Warnings", [caveat.message for caveat in results.warnings]),
+        Chapter(
             "Method and conditions",
-            [method.METHOD, *([Table((), conditions)] if conditions else [])],
+            [method.METHOD, *([TextTable((), conditions)] if conditions else [])],
         ),
         *([camera_section(results.scene)] if results.scene else []),
-        Section("Inputs", [inputs] if results.inputs else []),
+        Chapter("Inputs", [inputs] if results.inputs else []),
     ]
     plots = [block for section in sections for block in section.blocks if isinstance(block, Plot)]
     pictures = {}
@@ -114,7 +125,7 @@ def _png(plot: Plot) -> bytes:
     return stream.getvalue()
 
 
-def _result_tables(results: Results) -> list[Table | str]:
+def _result_tables(results: Results) -> list[TextTable | str]:
     bridges = {name: zone for name, zone in results.zones.items() if zone.kind != "sound"}
     units = {key: each.unit for zone in bridges.values() for key, each in zone.estimates.items()}
     keys = [key for key in _COLUMNS if key in units]
@@ -133,8 +144,8 @@ def _result_tables(results: Results) -> list[Table | str]:
     ]
     wall_row = ["Sound wall", *(expanded(each, unit=False) for each in wall.values())]
     tables = [
-        *([Table(header, rows)] if keys else []),
-        *([Table(["", *wall_header], [wall_row])] if wall else []),
+        *([TextTable(header, rows)] if keys else []),
+        *([TextTable(["", *wall_header], [wall_row])] if wall else []),
     ]
     note = "Every ± is an expanded uncertainty with k = 2, for about 95 % confidence."
     return [*tables, note] if tables else []

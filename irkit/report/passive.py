@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 
 from irkit.core import DataError
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, time_axis, with_unit
-from irkit.report.blocks import Plot, Section, Table, expanded
+from irkit.report.blocks import Chapter, Plot, TextTable, expanded
 from irkit.study import Results
-from irkit.study.passive import LoggedWall
+from irkit.study.sensors.logged_wall import LoggedWall
 from irkit.walls import METHODS, MethodResult
 from irkit.walls.clock import find_gaps
 from irkit.walls.record import CHANNELS
@@ -30,7 +30,7 @@ _U_LABEL = with_unit("U", U_UNIT)
 _FLUX_LABEL = with_unit("Heat flux", "W/m2")
 
 
-def sections(results: Results) -> list[Section]:
+def sections(results: Results) -> list[Chapter]:
     """Return the methods side by side, the data, the convergence and the fits."""
     logged = _logged(results)
     methods = logged.comparison.results
@@ -49,26 +49,26 @@ def sections(results: Results) -> list[Section]:
         fits.append(Plot(partial(plot_wall_posterior, results), caption, (4.9, 2.7)))
     return [
         methods_section(results),
-        Section("The log", data),
-        Section("Convergence", [convergence] if any(m.running for m in methods.values()) else []),
-        Section("Fits", fits),
-        Section("Methods not used", _skipped(logged.comparison.skipped)),
+        Chapter("The log", data),
+        Chapter("Convergence", [convergence] if any(m.running for m in methods.values()) else []),
+        Chapter("Fits", fits),
+        Chapter("Methods not used", _skipped(logged.comparison.skipped)),
     ]
 
 
-def methods_section(results: Results) -> Section:
+def methods_section(results: Results) -> Chapter:
     """Return the sound wall by each method; it is empty where a study compared none."""
     title = "The wall's U by each method"
     if not (methods := results.details.get("wall_methods")):
-        return Section(title, [])
+        return Chapter(title, [])
     caption = "Bars are k = 2. A hollow point fails one of its tests; the line is the U in use."
     plot = Plot(partial(plot_wall_methods, results), caption, (10, 0.9 + 0.24 * len(methods)))
     table = methods_table(results)
     rows = [[*(cell.replace(" ", _NO_BREAK) for cell in row[:3]), *row[3:]] for row in table.rows]
-    return Section(title, [*conclusion(results), Table(table.header, rows), plot])
+    return Chapter(title, [*conclusion(results), TextTable(table.header, rows), plot])
 
 
-def methods_table(results: Results) -> Table:
+def methods_table(results: Results) -> TextTable:
     """Return each method's U, R, basis and verdict."""
     rows = [
         (
@@ -80,7 +80,7 @@ def methods_table(results: Results) -> Table:
         )
         for name, each in _methods(results).items()
     ]
-    return Table(("Method", "U\nW/(m² K)", "R\nm² K/W", "Basis", "Verdict"), rows)
+    return TextTable(("Method", "U\nW/(m² K)", "R\nm² K/W", "Basis", "Verdict"), rows)
 
 
 def conclusion(results: Results) -> list[str]:

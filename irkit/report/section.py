@@ -19,10 +19,10 @@ from irkit.core.units import pretty_unit
 from irkit.io import write_csv
 from irkit.io.atomic import staged_inside
 from irkit.report.axes import BLUE, ORANGE, axes_or_new, literal
+from irkit.sections.calculation import SectionResults
 from irkit.simulate import Section
-from irkit.simulate.mesh import outline
-from irkit.simulate.section import INSIDE, OUTSIDE
-from irkit.study.section import SectionResults
+from irkit.simulate.conduction.mesh import outline
+from irkit.simulate.conduction.section import INSIDE, OUTSIDE
 
 LABELS = {
     "psi": "ψ",

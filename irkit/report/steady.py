@@ -1,7 +1,7 @@
 """The steady method's part of the report."""
 
 from irkit.report.balance import balance_sections
-from irkit.report.blocks import Section
+from irkit.report.blocks import Chapter
 from irkit.report.boundaries import boundaries_section
 from irkit.report.bridges import bridges_section
 from irkit.report.passive import methods_section
@@ -12,11 +12,11 @@ METHOD = (
     "sound wall's; ψ = L U (I − 1) for a zone of width L, and χ = A U (I − 1) for one of area A "
     "(François et al. 2021, Energy and Buildings 233, 110633; Baldinelli et al. 2018, Applied "
     "Energy 211, 854–864). Where a flux meter shows the site's surface resistance, both are "
-    "brought to the standard 0.13 m² K/W."
+    "brought to the standard one of ISO 6946."
 )
 
 
-def sections(results: Results) -> list[Section]:
+def sections(results: Results) -> list[Chapter]:
     """Return the sections that follow the picture of the wall."""
     return [
         bridges_section(results),

@@ -1,6 +1,6 @@
 """The survey's part of the report."""
 
-from irkit.report.blocks import Section, Table, expanded
+from irkit.report.blocks import Chapter, TextTable, expanded
 from irkit.report.boundaries import boundaries_section
 from irkit.report.passive import methods_section
 from irkit.study import Results
@@ -16,14 +16,14 @@ NOTHING_FOUND = "No bridge stands out from the wall."
 _DRAWN = 2
 
 
-def sections(results: Results) -> list[Section]:
+def sections(results: Results) -> list[Chapter]:
     """Return the sections that follow the picture of the wall."""
     table = findings_table(results)
-    found = Section("Bridges found", [table if table.rows else NOTHING_FOUND])
+    found = Chapter("Bridges found", [table if table.rows else NOTHING_FOUND])
     return [found, boundaries_section(results, most=_DRAWN), methods_section(results)]
 
 
-def findings_table(results: Results) -> Table:
+def findings_table(results: Results) -> TextTable:
     """Return each detected bridge's contrast, place and size."""
     metric = results.scene is None or results.scene.layout.metric
     unit, form = ("m", ".3f") if metric else ("px", ".0f")
@@ -42,4 +42,4 @@ def findings_table(results: Results) -> Table:
     sizes = [f"{title}\n{unit}" for title in ("centre x, y", "width", "length")]
     header = ["Bridge", "contrast\nK", *sizes, "direction\n°"]
     caption = "The width is at half the contrast; the direction is from +x towards +y, downwards."
-    return Table(header, rows, caption)
+    return TextTable(header, rows, caption)

@@ -1,32 +1,34 @@
 """Conduction through a section, a camera that films it, and campaigns with known answers."""
 
-from irkit.simulate import materials, samples
-from irkit.simulate.camera import Camera, Station
-from irkit.simulate.campaign import Campaign
-from irkit.simulate.conduction import Solution, Surface, solve_steady, solve_transient
-from irkit.simulate.demo import make_demo
-from irkit.simulate.logged import active_campaign, passive_campaign, steady_campaign
-from irkit.simulate.mesh import Grading
-from irkit.simulate.rating import Flank, Rating, rate_section
-from irkit.simulate.section import Air, Block, Material, Section
-from irkit.simulate.square_on import outdoor_campaign, pillar_campaign
-from irkit.simulate.wall import Bridge, Layer, Wall, WallResponse
-from irkit.simulate.weather import Weather
+from irkit import _released
+from irkit.simulate.campaigns import samples
+from irkit.simulate.campaigns.camera import Camera, CameraPose
+from irkit.simulate.campaigns.campaign import Campaign
+from irkit.simulate.campaigns.demo import make_demo
+from irkit.simulate.campaigns.logged import active_campaign, passive_campaign, steady_campaign
+from irkit.simulate.campaigns.square_on import outdoor_campaign, pillar_campaign
+from irkit.simulate.campaigns.wall import Bridge, MaterialLayer, Wall, WallResponse
+from irkit.simulate.campaigns.weather import Weather
+from irkit.simulate.conduction import materials
+from irkit.simulate.conduction.mesh import MeshRefinement
+from irkit.simulate.conduction.rating import Flank, Iso10211Result, rate_section
+from irkit.simulate.conduction.section import Block, Environment, Material, Section
+from irkit.simulate.conduction.solver import Solution, Surface, solve_steady, solve_transient
 
 __all__ = [
-    "Air",
     "Block",
     "Bridge",
     "Camera",
+    "CameraPose",
     "Campaign",
+    "Environment",
     "Flank",
-    "Grading",
-    "Layer",
+    "Iso10211Result",
     "Material",
-    "Rating",
+    "MaterialLayer",
+    "MeshRefinement",
     "Section",
     "Solution",
-    "Station",
     "Surface",
     "Wall",
     "WallResponse",
@@ -43,3 +45,4 @@ __all__ = [
     "solve_transient",
     "steady_campaign",
 ]
+__getattr__ = _released.names(__name__, __all__)

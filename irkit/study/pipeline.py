@@ -2,13 +2,38 @@
 
 import os
 import warnings
-from importlib import import_module
+from collections.abc import Callable
+from typing import NamedTuple
 
 from irkit.core import DataError, IrkitWarning
-from irkit.study.file import load_study
-from irkit.study.inputs import relative_name, sha256
-from irkit.study.results import Results
-from irkit.study.schema import Study
+from irkit.study.file.load import load_study
+from irkit.study.file.schema import Study
+from irkit.study.methods import active, outdoor, passive, steady, survey
+from irkit.study.methods.shared.evaluator import BridgeEvaluator
+from irkit.study.results.results import Results
+from irkit.study.scene.scene import Scene
+
+
+class Method(NamedTuple):
+    """How a method runs, and how it measures one zone at once if it can."""
+
+    run: Callable[[Study], Results]
+    evaluator: Callable[[Scene], BridgeEvaluator] | None = None
+
+
+METHODS = {
+    "steady": Method(steady.run, steady.evaluator),
+    "outdoor": Method(outdoor.run, outdoor.evaluator),
+    "active": Method(active.run),
+    "passive": Method(passive.run),
+    "survey": Method(survey.run),
+}
+
+
+def bridge_evaluator(scene: Scene) -> BridgeEvaluator | None:
+    """Return what measures any zone of `scene` at once, if its method has a steady state."""
+    make = METHODS[scene.study.method].evaluator
+    return make(scene) if make else None
 
 
 def run(study: str | os.PathLike[str] | Study) -> Results:
@@ -29,24 +54,9 @@ def run(study: str | os.PathLike[str] | Study) -> Results:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", IrkitWarning)  # they travel with the results instead
         try:
-            results: Results = import_module(f"irkit.study.{study.method}").run(study)
+            results = METHODS[study.method].run(study)
         except DataError as error:
             # Where a thermogram stands for its study, the reader has named it already.
             place = f"{study.path}: "
             raise DataError(place + str(error).removeprefix(place)) from None
-    return complete(results, study)
-
-
-def complete(results: Results, study: Study) -> Results:
-    """Gather the estimates' warnings into `results`, and record what went in."""
-    headline = [
-        each for keys, each in results.estimates().items() if keys[:2] != ("wall", "methods")
-    ]
-    carried = [caveat for estimate in headline for caveat in estimate.warnings]
-    results.warnings = list(dict.fromkeys([*results.warnings, *carried]))
-    own = [study.path] if study.path.is_file() else []
-    results.files = list(dict.fromkeys([*own, *results.files]))
-    results.inputs = {
-        relative_name(file, study.path.parent): sha256(file) for file in results.files
-    }
-    return results
+    return results.complete(study)

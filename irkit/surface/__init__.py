@@ -1,7 +1,13 @@
 """Exchange at a wall's surface: h by correlation and by measurement, flux maps, moisture."""
 
+from irkit import _released
 from irkit.surface.air import AirProperties, air_properties
 from irkit.surface.balance import Balance
+from irkit.surface.boundary_condition import (
+    BoundaryCondition,
+    operative_temperature,
+    radiant_temperature,
+)
 from irkit.surface.correlations import (
     forced_convection,
     iso6946_convection,
@@ -10,7 +16,6 @@ from irkit.surface.correlations import (
     radiative_coefficient,
     surface_resistance,
 )
-from irkit.surface.exposure import Exposure, operative_temperature, radiant_temperature
 from irkit.surface.harmonic import h_harmonic
 from irkit.surface.measured import MeasuredCoefficient
 from irkit.surface.moisture import (
@@ -25,7 +30,7 @@ from irkit.surface.paired import h_dm1, h_dm2, h_ot1, h_ot2, zero_flux_voltage
 __all__ = [
     "AirProperties",
     "Balance",
-    "Exposure",
+    "BoundaryCondition",
     "MeasuredCoefficient",
     "air_properties",
     "dew_point",
@@ -48,3 +53,4 @@ __all__ = [
     "temperature_factor",
     "zero_flux_voltage",
 ]
+__getattr__ = _released.names(__name__, __all__)

@@ -6,21 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from irkit.core import Estimate, Uncertainty, propagate
-from irkit.surface.exposure import Exposure, operative_temperature
+from irkit.surface.boundary_condition import BoundaryCondition, operative_temperature
 
 # Takes an exposure, a surface temperature and an error in the convective coefficient.
-_Model = Callable[[Exposure, float, float], float]
+_Model = Callable[[BoundaryCondition, float, float], float]
 
 
 class Balance:
-    """The quantities of an :class:`Exposure` at one surface temperature, as estimates.
+    """The quantities of an :class:`BoundaryCondition` at one surface temperature, as estimates.
 
     They share their sources of error, so that differences between them are as certain as they
     should be: an offset in the air's temperature spoils a flux, but hardly a contrast of flux.
 
     Parameters
     ----------
-    exposure : Exposure
+    exposure : BoundaryCondition
         With one emissivity.
     uncertainty : Uncertainty, optional
     temp_air, temp_radiant, wind, h : Estimate, optional
@@ -28,14 +28,14 @@ class Balance:
 
     Examples
     --------
-    >>> balance = Balance(Exposure("outside", -7.2, convection="jurges", wind=1.57))
+    >>> balance = Balance(BoundaryCondition("outside", -7.2, convection="jurges", wind=1.57))
     >>> print(balance.h(-6.5))
     11.7 ± 2.6 W/(m² K) (k = 2)
     """
 
     def __init__(
         self,
-        exposure: Exposure,
+        exposure: BoundaryCondition,
         uncertainty: Uncertainty | None = None,
         *,
         temp_air: Estimate | None = None,
@@ -77,6 +77,17 @@ class Balance:
         here = self.operative_temperature(temp_surface)
         return propagate(lambda a, b: sign * (a - b), here, temp_behind, unit="K")
 
+    def transmittance(self, temp_surface: Estimate, temp_behind: Estimate) -> Estimate:
+        """Return the U that this flux implies, under this h. [W/(m² K)]"""
+        across = self.across(temp_surface, temp_behind)
+        return propagate(np.divide, self.flux(temp_surface), across, unit="W/(m2 K)")
+
+    def contrast_gain(self, temp_sound: Estimate, contrast: Estimate) -> Estimate:
+        """Return 1, with the relative error of the extra flux at a typical `contrast` [K]."""
+        bridge = self.flux(propagate(np.add, temp_sound, contrast, unit="degC"))
+        extra = propagate(np.subtract, bridge, self.flux(temp_sound), unit="W/m2")
+        return propagate(np.divide, extra, extra.value, unit="1")
+
     @property
     def _per_wind(self) -> float:
         """The relative change of h for 1 m/s, over a step too wide for a formula's seam to show."""
@@ -96,15 +107,15 @@ class Balance:
         return propagate(evaluate, temp_surface, *self._inputs, unit=unit)
 
 
-def _h(exposure: Exposure, temp: float, h_error: float) -> float:
+def _h(exposure: BoundaryCondition, temp: float, h_error: float) -> float:
     return float(exposure.h(temp)) + h_error
 
 
-def _flux(exposure: Exposure, temp: float, h_error: float) -> float:
+def _flux(exposure: BoundaryCondition, temp: float, h_error: float) -> float:
     outwards = 1 if exposure.side == "outside" else -1
     return float(exposure.flux(temp)) + outwards * h_error * (temp - exposure.temp_air)
 
 
-def _operative(exposure: Exposure, temp: float, h_error: float) -> float:
+def _operative(exposure: BoundaryCondition, temp: float, h_error: float) -> float:
     flux, h = _flux(exposure, temp, h_error), _h(exposure, temp, h_error)
     return float(operative_temperature(temp, flux, h=h, side=exposure.side))

@@ -6,7 +6,7 @@ O'Grady, Lechowska and Harte (2017), Applied Energy 208, 1038–1052.
 Bienvenido-Huertas et al. (2019), Renewable and Sustainable Energy Reviews 102, 356–371.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -216,3 +216,18 @@ def surface_resistance(side: Side, *, heat_flow: HeatFlow = "horizontal") -> flo
     one_of("side", side, SIDES)
     one_of("heat_flow", heat_flow, _INSIDE_RESISTANCE)
     return _INSIDE_RESISTANCE[heat_flow] if side == "inside" else 0.04
+
+
+def standard_resistances(heat_flow: HeatFlow) -> tuple[float, float]:
+    """Return R_si and R_se of ISO 6946."""
+    return surface_resistance("inside", heat_flow=heat_flow), surface_resistance("outside")
+
+
+def with_added_resistance(U: Any, resistance: Any) -> Any:
+    """Return 1 / (1 / `U` + `resistance`): the one way from one surface resistance to another."""
+    return U / (1 + U * resistance)
+
+
+def transmittance_under(U: float, h: float, standard: float) -> float:
+    """Return `U` with the surface resistance 1 / `h` in place of the `standard` one."""
+    return with_added_resistance(min(U, 1 / standard), 1 / h - standard)

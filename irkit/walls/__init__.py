@@ -1,9 +1,18 @@
 """A wall's own U and R: calculated, averaged, dynamic, thermometric and infrared."""
 
+from irkit import _released
 from irkit.walls.averaging import average, hot_box, hot_box_size, night_average, storage
 from irkit.walls.comparison import METHODS, Comparison, compare
 from irkit.walls.conditions import check_conditions
-from irkit.walls.formulas import albatici, dall_o, fokaides, madding, surface_ratio, tanner, tejedor
+from irkit.walls.formulas import (
+    albatici,
+    dall_o,
+    fokaides,
+    madding,
+    tanner,
+    tejedor,
+    thermometric_transmittance,
+)
 from irkit.walls.greybox import fitted_factors, layered, lumped
 from irkit.walls.intake import make_record
 from irkit.walls.layers import Layer, StorageFactors, agreement, calculated, storage_factors
@@ -43,8 +52,9 @@ __all__ = [
     "night_average",
     "storage",
     "storage_factors",
-    "surface_ratio",
     "tanner",
     "tejedor",
     "thermometric",
+    "thermometric_transmittance",
 ]
+__getattr__ = _released.names(__name__, __all__)

@@ -59,7 +59,7 @@ def average(
         warnings += (Caveat("not_whole_days", message),)
     return MethodResult(
         "average",
-        *_values(window, value, window.doubts(value)),
+        *_values(window, value, window.window_terms(value)),
         checks=window.checks(),
         warnings=warnings,
         basis=window.basis,
@@ -94,7 +94,7 @@ def storage(record: Record, factors: StorageFactors, *, taper: bool = False) -> 
     settled = [last_day(until(window.length - DAY), value)] if window.days > 2 else []
     return MethodResult(
         "storage_tapered" if taper else "storage",
-        *_values(window, value, window.doubts(value)),
+        *_values(window, value, window.window_terms(value)),
         checks=(window.duration, *settled),
         warnings=record.warnings,
         basis=f"{window.basis}; factors from {factors.source}",
@@ -139,18 +139,18 @@ def night_average(
     factors = factors or _LIGHT_WALL
     cooling = [sum(np.diff(record[p][rows][[0, -1]])[0] for rows in nights) for p in record.probes]
     withheld = factors.at_face(record.main_flux) @ cooling / record.steps[window.rows].sum()
-    doubts = {
+    window_terms = {
         "stored heat": float(withheld) / window.mean(window.difference),
         "noise": float(np.std(each_night) / math.sqrt(max(len(nights) - 1, 1))),
     }
-    spread = np.abs(each_night[-3:] / each_night[-3:].mean() - 1).max()
+    scatter = np.abs(each_night[-3:] / each_night[-3:].mean() - 1).max()
     count = f"{len(nights)} night{'s' * (len(nights) > 1)}"
     return MethodResult(
         "night",
-        *_values(window, value, doubts),
+        *_values(window, value, window_terms),
         checks=(
             Check("duration", len(nights) >= 3, f"{count} (at least 3)"),
-            Check.within("nights", "the last nights lie up to {} from their mean", spread, LIMIT),
+            Check.within("nights", "the last nights lie up to {} from their mean", scatter, LIMIT),
         ),
         warnings=record.warnings,
         basis=f"{count}, from {(sunset + 1) % 24:g} h to {sunrise:g} h",
@@ -201,7 +201,9 @@ def hot_box(
     settled = replace(record, time=record.time[warm], channels=channels, kept=record.kept[warm])
     window = Window(settled, factors, whole_days=True)
     value, (times, running) = window.conductance(), window.running()
-    U, R = _values(window, value, {**window.doubts(value), "sideways flow": _SIDEWAYS_FLOW * value})
+    U, R = _values(
+        window, value, {**window.window_terms(value), "sideways flow": _SIDEWAYS_FLOW * value}
+    )
     if h is not None and R is not None:
         surfaces = sum(1 / positive("h", each, "it in W/(m² K)") for each in h)
         U = propagate(lambda wall: 1 / (wall + surfaces), R, unit=U_UNIT)
@@ -227,10 +229,10 @@ def hot_box(
 
 
 def _values(
-    window: Window, value: float, doubts: Mapping[str, float]
+    window: Window, value: float, window_terms: Mapping[str, float]
 ) -> tuple[Estimate, Estimate | None]:
     """Return U and R from a conductance, with the sensors' errors."""
     record = window.record
     meter = {SOURCES[record.main_flux]: record.uncertainty.flux_meter * value}
     probes = record.offset_terms(-value / window.mean(window.difference))
-    return record.wall_values(Estimate(value, U_UNIT, {**meter, **probes, **doubts}))
+    return record.wall_values(Estimate(value, U_UNIT, {**meter, **probes, **window_terms}))

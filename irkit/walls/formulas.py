@@ -18,7 +18,7 @@ _ISO_COEFFICIENT = 1 / 0.13
 _TANNER_COEFFICIENT = 8.7
 
 
-def surface_ratio(
+def thermometric_transmittance(
     temp_surface: ArrayLike,
     *,
     temp_air_in: ArrayLike,
@@ -36,7 +36,7 @@ def surface_ratio(
 
     Examples
     --------
-    >>> print(f"{surface_ratio(18.7, temp_air_in=20, temp_air_out=0):.2f}")
+    >>> print(f"{thermometric_transmittance(18.7, temp_air_in=20, temp_air_out=0):.2f}")
     0.50
     """
     flux = np.subtract(temp_air_in, temp_surface) * np.asarray(h)

@@ -10,8 +10,8 @@ from irkit.core.sampling import sample_posterior
 from irkit.walls.fitting import fit_checks, fitted_conductance
 from irkit.walls.grid import even_steps
 from irkit.walls.identification import Linearised, Problem
-from irkit.walls.ladder import Structure
 from irkit.walls.layers import StorageFactors
+from irkit.walls.rc_network import Structure
 from irkit.walls.record import Record
 from irkit.walls.result import HOUR, Array, Fit, MethodResult
 
@@ -35,7 +35,7 @@ def lumped(
         At least a day long.
     masses : {1, 2}
     posterior : bool
-        Sample the posterior, and return its median and spread in place of the best fit's.
+        Sample the posterior, and return its median and scatter in place of the best fit's.
     seed : int
         Of the sampler.
 
@@ -47,7 +47,7 @@ def lumped(
     if masses not in NAMES:
         raise DataError(f"masses is {masses}; choose 1 or 2, or use layered().")
     problem = Problem(even_steps(record, HOUR / 2), Structure(masses))
-    parameters, linear = problem.fit(ripple=False)
+    parameters, linear = problem.fit(ma1=False)
     if not posterior:
         return _result(NAMES[masses], record, problem, parameters, linear)
     walkers = 4 * len(parameters) + 4
@@ -78,8 +78,8 @@ def layered(record: Record) -> MethodResult:
         Its `parameters` are each layer's R in m² K/W and C in J/(m² K), from the inside. Their
         sum of R is what the data determine; the layers need not be the real ones.
     """
-    problem = Problem(even_steps(record, HOUR / 2), Structure(_LAYERS, spread=True))
-    return _result("layered", record, problem, *problem.fit(ripple=True))
+    problem = Problem(even_steps(record, HOUR / 2), Structure(_LAYERS, distributed=True))
+    return _result("layered", record, problem, *problem.fit(ma1=True))
 
 
 def fitted_factors(result: MethodResult) -> StorageFactors:

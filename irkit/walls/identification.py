@@ -1,4 +1,4 @@
-"""Finding the ladder that passes a measured flux, and how well the data determine it."""
+"""Finding the RC network that passes a measured flux, and how well the data determine it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,14 +7,14 @@ import numpy as np
 
 from irkit.core import DataError
 from irkit.walls.grid import TimeGrid
-from irkit.walls.ladder import Ladder, Structure
 from irkit.walls.noise import Noise, NoiseModels
+from irkit.walls.rc_network import RCNetwork, Structure
 from irkit.walls.result import HOUR, Array
 
 # Broad priors, which settle only what the data leave open.
 _TYPICAL_RESISTANCE = 0.2  # m² K/W
 _TYPICAL_CAPACITY = 6e4  # J/(m² K)
-_LOG_SPREAD = 2.0
+_LOG_SIGMA = 2.0
 _LOG_LIMITS = (-9.0, 6.0)
 # A search that starts from a slower wall can end by blaming all the flux on the past.
 _FIRST_TIME_CONSTANT = 3 * HOUR
@@ -41,7 +41,7 @@ class Problem:
         if not fluxes:
             raise DataError("The flux has too few readings for this model. Measure for longer.")
         self.grid, self.structure = replace(grid, fluxes=fluxes), structure
-        self.ladder = Ladder(self.grid)
+        self.network = RCNetwork(self.grid)
         self.measured = np.array([*fluxes.values()])
         self.known = np.isfinite(self.measured)
         self.run_of = np.cumsum(grid.age == 0) - 1
@@ -52,14 +52,14 @@ class Problem:
         variance = max(0.1 * float(np.nanstd(self.measured)), 0.01) ** 2
         self.noises = [Noise(known.sum(), variance) for known in self.known]
 
-    def fit(self, *, ripple: bool) -> tuple[Array, Linearised]:
-        """Return the best parameters, with residuals weighed as white or with their `ripple`.
+    def fit(self, *, ma1: bool) -> tuple[Array, Linearised]:
+        """Return the best parameters, with residuals weighed as white or as MA(1) noise too.
 
         Either way they weigh against the priors only as much as their real correlation warrants.
         """
         parameters = self._best(self._guesses())
         linear = self._linearise(parameters)
-        if ripple:
+        if ma1:
             # A drift is often the model's fault. Weighing by it would trust the fast changes,
             # where real walls depart most from any model, above the mean flux.
             self.noises = [replace(noise, drift=0.0) for noise in linear.noises]
@@ -74,7 +74,7 @@ class Problem:
     def misfit(self, parameters: Array) -> Array:
         """Return the residuals and the departures from the priors, in standard deviations."""
         residuals, past = self._settle(parameters)
-        return np.concatenate([residuals, past.ravel(), (parameters - self.centre) / _LOG_SPREAD])
+        return np.concatenate([residuals, past.ravel(), (parameters - self.centre) / _LOG_SIGMA])
 
     def log_posterior(self, parameters: Array) -> float:
         """Return the log density, up to a constant, with the past at its most probable."""
@@ -93,7 +93,7 @@ class Problem:
         for shares in (np.ones(count), *(np.eye(count) + 0.04)):
             resistances = total * shares / shares.sum()
             capacities = np.full(self.structure.masses, _TYPICAL_CAPACITY / max(total, 1))
-            if self.structure.spread:
+            if self.structure.distributed:
                 capacities = np.minimum(_TYPICAL_CAPACITY, _FIRST_TIME_CONSTANT / resistances)
             guesses.append(np.log([*resistances, *capacities]))
         return guesses
@@ -122,13 +122,13 @@ class Problem:
         # Every unknown is in units of its prior's standard deviation.
         pasts = self._respond(parameters)[1]
         by_run = [pasts * (self.run_of == run)[:, None] for run in range(len(past))]
-        design = np.dstack([*(_LOG_SPREAD * each for each in slopes), *by_run])
+        design = np.dstack([*(_LOG_SIGMA * each for each in slopes), *by_run])
         white = self._whiten(design)
         information, directions = np.linalg.eigh(white.T @ white)
         covariance = directions / (1 + np.maximum(information, 0)) @ directions.T
         count = self.structure.resistances
         gradient = -np.exp(parameters[:count]) * self.structure.conductance(parameters) ** 2
-        response = covariance[:, :count] @ gradient * _LOG_SPREAD
+        response = covariance[:, :count] @ gradient * _LOG_SIGMA
 
         fitted, weights = modelled(parameters), np.zeros(self.measured.shape)
         noises, variance = [], 0.0
@@ -139,12 +139,12 @@ class Problem:
             models = NoiseModels(residuals, rows @ directions[:, information > 1])
             noises.append(models.likeliest)
             variance += models.variance_of(weights[face, known])
-        own = _LOG_SPREAD**2 * covariance[: len(parameters), : len(parameters)]
+        own = _LOG_SIGMA**2 * covariance[: len(parameters), : len(parameters)]
         from_priors = float(np.linalg.norm(response))
         return Linearised(fitted, weights, own, noises, math.sqrt(variance), from_priors)
 
     def _respond(self, parameters: Array) -> tuple[Array, Array]:
-        return self.ladder.respond(*self.structure.chain(parameters))
+        return self.network.respond(*self.structure.chain(parameters))
 
     def _whiten(self, columns: Array) -> Array:
         faces = zip(self.noises, columns, self.known, strict=True)

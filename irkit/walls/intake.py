@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from irkit.core import Caveat, DataError, Uncertainty
+from irkit.core.series import find_spikes
+from irkit.surface.checks import flux_opposes
 from irkit.surface.correlations import HeatFlow
 from irkit.walls.clock import find_gaps, local_steps, span_text, untangle
 from irkit.walls.record import CHANNELS, Record
@@ -13,7 +15,6 @@ from irkit.walls.result import DAY, HOUR, Array
 
 # Beyond these a reading is a logger's error code, or is in the wrong unit.
 _POSSIBLE = {"temp": (-90, 120), "flux": (-2000, 2000), "wind": (0, 60), "rain": (0, 1000)}
-_LEAST_SPIKE = 10.0  # K or W/m²
 _LONGEST_STILL = 6 * HOUR
 
 
@@ -99,7 +100,8 @@ def _checked(name: str, values: ArrayLike, shape: tuple[int, ...], caveats: list
             f"The {CHANNELS[name]} is never between {low} and {high} (it reads "
             f"{series[impossible][0]:g}). Check its column and its unit."
         )
-    impossible |= _spikes(np.where(impossible, np.nan, series), name)
+    if name not in ("wind", "rain"):
+        impossible |= find_spikes(np.where(impossible, np.nan, series))
     if impossible.any():
         message = (
             f"{impossible.sum()} readings of the {CHANNELS[name]}, such as "
@@ -109,15 +111,6 @@ def _checked(name: str, values: ArrayLike, shape: tuple[int, ...], caveats: list
     if np.isnan(series).all():
         caveats.append(Caveat("empty_channel", f"The {CHANNELS[name]} has no readings."))
     return np.where(impossible, np.nan, series)
-
-
-def _spikes(series: Array, name: str) -> NDArray[np.bool_]:
-    """Find readings far outside all that a temperature or flux does for the rest of the test."""
-    if name in ("wind", "rain") or np.isfinite(series).sum() < 100:
-        return np.zeros(series.shape, bool)
-    low, high = np.nanpercentile(series, [2, 98])
-    margin = 3 * (high - low) + _LEAST_SPIKE
-    return (series < low - margin) | (series > high + margin)
 
 
 def _without_stuck_flux(record: Record) -> Record:
@@ -193,7 +186,7 @@ def _is_backwards(record: Record, name: str) -> bool:
     if known.sum() < 2:
         return False
     time, flux, difference = record.time[known], record[name][known], record.difference[known]
-    if flux.mean() * difference.mean() >= 0:
+    if not flux_opposes(flux.mean(), difference.mean()):
         return False
     always = abs(difference.mean()) > 5 and np.mean(flux * difference < 0) > 0.9
     if time[-1] - time[0] < DAY:  # a heavy wall can give heat back to a cooling room all night
@@ -204,4 +197,4 @@ def _is_backwards(record: Record, name: str) -> bool:
     driver = record[record.probes[0]] if name == "flux_in" else -record[record.probes[1]]
     hourly = np.arange(time[0], time[-1], HOUR)
     rise, response = (np.diff(np.interp(hourly, time, each)) for each in (driver[known], flux))
-    return bool(rise @ response < -0.2 * np.linalg.norm(rise) * np.linalg.norm(response))
+    return flux_opposes(response, rise)

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from irkit.core import DataError, Estimate, propagate
 from irkit.surface.checks import positive, within
-from irkit.surface.correlations import HeatFlow
-from irkit.walls.result import R_UNIT, U_UNIT, Array, Check, MethodResult, standard_resistances
+from irkit.surface.correlations import HeatFlow, standard_resistances
+from irkit.walls.result import R_UNIT, U_UNIT, Array, Check, MethodResult
 
 
 @dataclass(frozen=True)

@@ -15,17 +15,17 @@ from scipy.linalg.lapack import dtbtrs
 
 from irkit.walls.result import Array
 
-_MEMORIES = (0.7, 2.0, 5.0, 12.0, 30.0)
+_CORRELATION_TIMES = (0.7, 2.0, 5.0, 12.0, 30.0)
 _DRIFTS = (0.03, 0.15, 0.7, 3.0, 20.0, 300.0)
-_RIPPLES = (0.0, 0.5, 2.0, 8.0)
+_MA1_SHARES = (0.0, 0.5, 2.0, 8.0)
 _LEAST_VARIANCE = 1e-8  # (W/m²)², so that exact data divide by no zero
 
 
 @dataclass(frozen=True)
 class Noise:
-    """White noise, a drift and a ripple on `count` even steps.
+    """White noise, a drift and MA(1) noise on `count` even steps.
 
-    The drift is a first-order autoregression. The ripple is the difference of a white noise: it
+    The drift is a first-order autoregression. The MA(1) part is differenced white noise: it
     is what a temperature probe's noise becomes in a modelled flux, and it sums to nothing.
 
     Attributes
@@ -33,27 +33,27 @@ class Noise:
     count : int
     variance : float
         Of the white part. [(W/m²)²]
-    drift, ripple : float
+    drift, ma1 : float
         Their variances, as multiples of the white part's.
-    memory : float
+    correlation_time : float
         Of the drift, in steps.
     """
 
     count: int
     variance: float = 1.0
     drift: float = 0.0
-    ripple: float = 0.0
-    memory: float = 1.0
+    ma1: float = 0.0
+    correlation_time: float = 1.0
 
     @property
     def _decay(self) -> float:
-        return math.exp(-1 / self.memory)
+        return math.exp(-1 / self.correlation_time)
 
     @cached_property
     def _factor(self) -> Array:
         """Cholesky's factor of the covariance, which is banded once the decay is taken out."""
-        a, ripple = self._decay, self.ripple / 2
-        near, far = 1 + 2 * ripple, -ripple
+        a, ma1 = self._decay, self.ma1 / 2
+        near, far = 1 + 2 * ma1, -ma1
         bands = np.empty((3, self.count))
         bands[0] = near * (1 + a**2) - 2 * a * far + self.drift * (1 - a**2)
         bands[1] = far * (1 + a**2) - a * near
@@ -83,8 +83,8 @@ class Noise:
 
         white = weights @ weights
         drift = 2 * weights @ lfilter([1], [1, -self._decay], weights) - white
-        ripple = white - weights[1:] @ weights[:-1]
-        return float(self.variance * (white + self.drift * drift + self.ripple * ripple))
+        ma1 = white - weights[1:] @ weights[:-1]
+        return float(self.variance * (white + self.drift * drift + self.ma1 * ma1))
 
 
 class NoiseModels:
@@ -103,16 +103,16 @@ class NoiseModels:
         basis = basis[:, singular > 1e-6 * singular.max(initial=0)]
         columns = np.column_stack([basis, residuals])
         free = max(len(residuals) - basis.shape[1], 3)
-        drifts = [(0.0, 1.0), *product(_DRIFTS, _MEMORIES)]
+        drifts = [(0.0, 1.0), *product(_DRIFTS, _CORRELATION_TIMES)]
         self._noises, scores = [], []
-        for (drift, memory), ripple in product(drifts, _RIPPLES):
-            noise = Noise(len(residuals), 1.0, drift, ripple, memory)
+        for (drift, correlation_time), ma1 in product(drifts, _MA1_SHARES):
+            noise = Noise(len(residuals), 1.0, drift, ma1, correlation_time)
             white = noise.whiten(columns)
             gram = white.T @ white
             left = gram[-1, -1] - gram[-1, :-1] @ np.linalg.solve(gram[:-1, :-1], gram[-1, :-1])
             variance = max(left / (free - 2), _LEAST_VARIANCE)
             volume = noise.log_determinant + np.linalg.slogdet(gram[:-1, :-1])[1]
-            # Beforehand, no drift is as likely as all drifts together.
+            # The prior probability of no drift is one half.
             odds = 0.0 if drift else math.log(len(drifts) - 1)
             scores.append(odds - (volume + free * math.log(variance)) / 2)
             self._noises.append(replace(noise, variance=variance))

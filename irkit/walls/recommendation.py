@@ -27,18 +27,18 @@ def _choose(record: Record, results: Mapping[str, MethodResult]) -> tuple[Method
     if "night" in results and results["night"].passed and "temp_surface_out" not in record.probes:
         return results["night"], "The wall is light, and by night no sun heats it unseen."
     fit, average = _best_fit(results), results.get("average")
-    if fit and (fit.passed or not average or _doubt(fit) < _doubt(average)):
+    if fit and (fit.passed or not average or _u_measured(fit) < _u_measured(average)):
         reason = "It allows for the heat that the wall stores, and is the surest such fit"
         if average:
-            gap = 100 * (average.U.value / fit.U.value - 1)
-            side = "lower" if gap < 0 else "higher"
-            reason += f"; the average method's U is {abs(gap):.1f} % {side}"
+            percent = 100 * (average.U.value / fit.U.value - 1)
+            side = "lower" if percent < 0 else "higher"
+            reason += f"; the average method's U is {abs(percent):.1f} % {side}"
         return fit, reason + "."
     if average:
         return average, "No dynamic fit is surer on this record."
     if "thermometric" in results:
         return results["thermometric"], "No flux can be used, so it rests on a surface coefficient."
-    surest = min((each for name, each in results.items() if name != "calculated"), key=_doubt)
+    surest = min((each for name, each in results.items() if name != "calculated"), key=_u_measured)
     return surest, "It is the surest of the methods that give a result."
 
 
@@ -48,9 +48,11 @@ def _best_fit(results: Mapping[str, MethodResult]) -> MethodResult | None:
     if len(fits) < 2:
         return fits[0] if fits else None
     best, rival = fits
-    if _doubt(rival, ("noise", "model")) < _CLEARLY_BETTER * _doubt(best, ("noise", "model")):
+    if _u_measured(rival, ("noise", "model")) < _CLEARLY_BETTER * _u_measured(
+        best, ("noise", "model")
+    ):
         best, rival = rival, best
-    own, other = (_doubt(each, ("noise", "model")) ** 2 for each in (best, rival))
+    own, other = (_u_measured(each, ("noise", "model")) ** 2 for each in (best, rival))
 
     def pulled(estimate: Estimate, towards: Estimate) -> Estimate:
         pull = (towards.value - estimate.value) * own / (own + other)
@@ -60,7 +62,7 @@ def _best_fit(results: Mapping[str, MethodResult]) -> MethodResult | None:
     return replace(best, U=pulled(best.U, rival.U), R=R)
 
 
-def _doubt(result: MethodResult, sources: Collection[str] | None = None) -> float:
+def _u_measured(result: MethodResult, sources: Collection[str] | None = None) -> float:
     """Return U's relative uncertainty, or the part of it from `sources`."""
     budget = result.U.budget
     return math.hypot(*(budget.get(each, 0.0) for each in sources or budget)) / result.U.value
@@ -73,11 +75,11 @@ def _refuse_meaningless(record: Record, best: MethodResult) -> None:
             f"The record is too short: {span_text(record.logged)}, and not steady. Measure for "
             "three days or more."
         )
-    # Between surfaces R is what is measured; conventional resistances would hide its doubt in U.
+    # Between surfaces R is what is measured; conventional resistances would hide its error in U.
     measured = best.R if best.R and record.fluxes and record.probes == SURFACE else best.U
     # Whether sun and sky reach this wall is the surveyor's to judge, so they refuse nothing.
-    doubt = math.hypot(*(u for source, u in measured.budget.items() if source != SUN_AND_SKY))
-    if doubt > _MEANINGLESS * measured.value:
+    u_measured = math.hypot(*(u for source, u in measured.budget.items() if source != SUN_AND_SKY))
+    if u_measured > _MEANINGLESS * measured.value:
         raise DataError(
             f"No method determines the wall: the best gives {measured}. Check the columns and the "
             "flux's sign throughout, or measure for longer and with a larger difference."

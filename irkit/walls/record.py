@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError, Estimate, Uncertainty
-from irkit.surface.correlations import HeatFlow
+from irkit.surface.correlations import HeatFlow, standard_resistances, with_added_resistance
 from irkit.walls.clock import local_steps
-from irkit.walls.result import HOUR, Array, standard_resistances, wall_values
+from irkit.walls.result import HOUR, Array, wall_values
 
 AIR = ("temp_air_in", "temp_air_out")
 SURFACE = ("temp_surface_in", "temp_surface_out")
@@ -204,4 +204,4 @@ class Record:
         """Return U for each conductance between the `probes`; NaN for one that is not positive."""
         missing = sum(standard_resistances(self.heat_flow)) - sum(self.surface_resistances)
         possible = np.where((conductance > 0) & np.isfinite(conductance), conductance, np.nan)
-        return 1 / (1 / possible + missing)
+        return with_added_resistance(possible, missing)

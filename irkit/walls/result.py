@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError, Estimate, propagate
-from irkit.surface import surface_resistance
-from irkit.surface.correlations import HeatFlow, Side
+from irkit.surface.correlations import HeatFlow, Side, standard_resistances, with_added_resistance
 
 Array = NDArray[np.floating]
 
@@ -121,12 +120,6 @@ class MethodResult:
         return "passes" if self.checks else "no test"
 
 
-def standard_resistances(heat_flow: HeatFlow) -> tuple[float, float]:
-    """Return R_si and R_se of ISO 6946."""
-    inner, outer = (surface_resistance(side, heat_flow=heat_flow) for side in SIDES)
-    return inner, outer
-
-
 def wall_values(
     conductance: Estimate, in_air: tuple[bool, bool], heat_flow: HeatFlow, h_error: float
 ) -> tuple[Estimate, Estimate | None]:
@@ -144,7 +137,7 @@ def wall_values(
     resistances = standard_resistances(heat_flow)
     included = sum(each for each, air in zip(resistances, in_air, strict=True) if air)
     missing = sum(resistances) - included
-    U = propagate(lambda c: 1 / (1 / c + missing), conductance, unit=U_UNIT)
+    U = propagate(with_added_resistance, conductance, missing, unit=U_UNIT)
     R = propagate(lambda c: 1 / c - included, conductance, unit=R_UNIT)
     if included:
         R = R.with_term("surface resistances", h_error * included)

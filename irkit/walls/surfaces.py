@@ -23,8 +23,8 @@ from irkit.walls.window import Window
 _LEAST_DIFFERENCE = 2.0
 USUAL_EMISSIVITY = 0.9
 USUAL_HEIGHT = 2.5  # m
-# Indoors h runs from about 6 to 10, less of which is in doubt once radiation is measured.
-_H, _H_SPREAD = "surface coefficient", 0.2
+# Indoors h runs from about 6 to 10, less of which is uncertain once radiation is measured.
+_H, _U_H = "surface coefficient", 0.2
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Formula:
 
     function: Callable[..., NDArray[np.floating]]
     side: Side
-    spread: float
+    u_relative: float
 
     @property
     def needs(self) -> list[str]:
@@ -54,11 +54,13 @@ class Formula:
                 given["emissivity"] = min(given["emissivity"], 1.0)
             return scale * float(reduce(given) if reduce else self.function(**given))
 
-        scale = Estimate(1.0, "1", {_H: self.spread})
+        scale = Estimate(1.0, "1", {_H: self.u_relative})
         return propagate(model, scale, *(readings[name] for name in names), unit=U_UNIT)
 
 
-THERMOMETRIC = Formula(formulas.surface_ratio, "inside", 0.0)  # its h brings its own doubt
+THERMOMETRIC = Formula(
+    formulas.thermometric_transmittance, "inside", 0.0
+)  # its h brings its own budget
 INFRARED = {
     "madding": Formula(formulas.madding, "inside", 0.15),
     "fokaides": Formula(formulas.fokaides, "inside", 0.15),
@@ -74,7 +76,7 @@ def usual_coefficients(heat_flow: HeatFlow) -> dict[str, Estimate]:
     h = 1 / surface_resistance("inside", heat_flow=heat_flow)
     convective = float(iso6946_convection("inside", heat_flow=heat_flow))
     return {
-        "h": Estimate(h, U_UNIT, {_H: _H_SPREAD * h}),
+        "h": Estimate(h, U_UNIT, {_H: _U_H * h}),
         "h_convective": Estimate(convective, U_UNIT),
     }
 
@@ -211,4 +213,4 @@ def _averaged(
         return window.mean(each_row(given) * shifted) / window.mean(shifted)
 
     U = formula.estimate(readings, over_window)
-    return window, replace(U, budget={**U.budget, **window.doubts(U.value)})
+    return window, replace(U, budget={**U.budget, **window.window_terms(U.value)})

@@ -16,7 +16,7 @@ from irkit.walls.record import Record
 from irkit.walls.result import ABOUT_A_DAY, DAY, HOUR, Array, Check
 
 LIMIT = 0.05
-# Where nothing is known of a wall, 0.2 m of masonry sets the size of the doubt.
+# Where nothing is known of a wall, 0.2 m of masonry sets the uncertainty.
 _UNKNOWN_WALL = replace(StorageFactors.of_slabs([1.0], [3e5], "a typical wall"), error=1.0)
 
 
@@ -79,7 +79,7 @@ class Window:
         plain, correction, _ = self._balance(end or self.length)
         return plain - correction
 
-    def doubts(self, conductance: float) -> dict[str, float]:
+    def window_terms(self, conductance: float) -> dict[str, float]:
         """Return the lines of a budget that come from the weather and the noise."""
         if self.length < 2 * DAY:
             drift, noise = self._drift
@@ -205,5 +205,5 @@ def _clear_rate(ages: Array, series: Array) -> float:
     """Return the size of a series' trend per second, less the 2 u that its noise could feign."""
     design = np.column_stack([np.ones(len(ages)), ages - ages.mean()])
     line = np.linalg.lstsq(design, series)[0]
-    doubt = robust_covariance(design, series - design @ line)[1, 1] if len(ages) > 2 else 0.0
-    return math.sqrt(max(line[1] ** 2 - 4 * doubt, 0))
+    variance = robust_covariance(design, series - design @ line)[1, 1] if len(ages) > 2 else 0.0
+    return math.sqrt(max(line[1] ** 2 - 4 * variance, 0))

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from qtpy.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from irkit.study import Study
-from irkit.study.document import Key
+from napari_irkit.inputs import Key
 from napari_irkit.session import Session
 from napari_irkit.widgets import DropDown
 

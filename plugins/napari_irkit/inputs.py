@@ -1,19 +1,19 @@
 """From dropped paths to a study, and from a study to its frames and its log."""
 
+import warnings
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
-from irkit.core import FileError, IrkitError
-from irkit.io import NotThermogramError
-from irkit.io.formats import open_recording
-from irkit.study import Sensors, Study, parse_study
-from irkit.study.document import StudyDocument
-from irkit.study.sensors import ROLES
+from irkit.core import FileError, IrkitError, IrkitWarning
+from irkit.io import NotThermogramError, read
+from irkit.study import ROLES, Sensors, Study, StudyDocument, parse_study
 
 Paths = Sequence[str | PathLike[str]]
+Key = str | int
+"""A step into the study's tables: a name, or a place in a list."""
 
 
 def is_study(path: Path) -> bool:
@@ -27,7 +27,8 @@ def is_ours(paths: Paths) -> bool:
         if is_study(path) or path.is_dir():
             return path.exists()
         try:
-            open_recording(path)
+            with warnings.catch_warnings(action="ignore", category=IrkitWarning):
+                read(path)
         except NotThermogramError:
             continue
         except IrkitError:

@@ -7,8 +7,8 @@ from matplotlib import colormaps
 from numpy.typing import NDArray
 
 from irkit.geometry import Grid
-from irkit.report.maps import colour_map
-from irkit.study.thermograms import Thermograms
+from irkit.report.axes import colour_map
+from irkit.study import Thermograms
 
 DROPPED = "irkit_dropped"
 """Marks, in its metadata, a layer from the reader that the panel has yet to take over."""

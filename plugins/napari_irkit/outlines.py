@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from pydantic import ValidationError
 
 from irkit.geometry import View
-from irkit.study.layout import Layout
-from irkit.study.tables.shapes import ShapeTable
+from irkit.study import Layout, ShapeTable
 
 Outline = tuple[NDArray, str]
 """A napari shape: its vertices and its type."""
@@ -53,7 +52,7 @@ def shape_keys(outline: Outline, layout: Layout, old: Mapping[str, Any]) -> dict
     points, unit = layout.grid.from_index(vertices[:, ::-1]), "m"
     # Pixels keep a shape on its bridge when the pixel size is corrected later.
     if not layout.metric or (_is_square_on(layout) and not any(k.endswith("_m") for k in old)):
-        points, unit = layout.shots[0].rectifier.view.to_pixels(points), "px"
+        points, unit = layout.views[0].rectifier.view.to_pixels(points), "px"
     if len(points) == 2:
         form = "line"
     elif _is_upright(vertices):
@@ -69,7 +68,7 @@ def is_speck(outline: Outline) -> bool:
 
 
 def _view(layout: Layout, name: str | None) -> View:
-    return next((s for s in layout.shots if s.name == name), layout.shots[0]).rectifier.view
+    return next((s for s in layout.views if s.name == name), layout.views[0]).rectifier.view
 
 
 def _is_square_on(layout: Layout) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from napari import Viewer
 from napari.utils.theme import get_theme
 from qtpy.QtCore import QEvent, QSize, Qt, QTimer
-from qtpy.QtWidgets import QApplication, QDockWidget, QTabWidget, QVBoxLayout, QWidget
+from qtpy.QtWidgets import QDockWidget, QTabWidget, QVBoxLayout, QWidget
 
 from irkit.core import IrkitError, IrkitWarning
 from napari_irkit import dialogs
@@ -27,21 +27,13 @@ from napari_irkit.steps.save import SaveStep
 from napari_irkit.steps.sensors import SensorsStep
 from napari_irkit.steps.zones import ZonesStep
 from napari_irkit.widgets import button, row
-from napari_irkit.window import WindowWatch
+from napari_irkit.window import NAME, PLUGIN, WindowWatch
 
-_PLUGIN, _NAME = "irkit", "Thermal bridges"
 _WIDTH = 410
 _TONES = {
     "dark": {"error": "#ff8a80", "warning": "#f0c060", "hint": "#b0b6bf"},
     "light": {"error": "#b3261e", "warning": "#8a5a00", "hint": "#5f6368"},
 }
-
-
-def panel_of(viewer: Viewer) -> "Panel":
-    """Return the viewer's panel, which is opened if need be."""
-    dock, panel = viewer.window.add_plugin_dock_widget(_PLUGIN, _NAME)
-    dock.show()
-    return panel
 
 
 class Panel(QWidget):
@@ -56,14 +48,18 @@ class Panel(QWidget):
         self.stage = Stage(viewer, session)
         self.plots = Plots(viewer)
         self._plots_dock: QDockWidget | None = None
-        self.opening, self.correct = OpenStep(self), CorrectStep(self)
-        self.sensors, self.zones = SensorsStep(self), ZonesStep(self)
-        self.results, self.maps, self.saving = ResultsStep(self), MapsStep(self), SaveStep(self)
+        state = session, self.stage
+        self.opening, self.correct = OpenStep(*state), CorrectStep(*state)
+        self.sensors, self.zones = SensorsStep(*state), ZonesStep(*state)
+        self.results, self.maps = ResultsStep(*state), MapsStep(*state)
+        self.saving = SaveStep(*state)
+        self.opening.chosen.connect(self.open)
         self.tabs = QTabWidget(usesScrollButtons=False)
         self._steps: list[Step] = [self.opening, self.correct, self.sensors, self.zones]
         self._steps += [self.results, self.maps, self.saving]
         for step in self._steps:
             self.tabs.addTab(step, step.title)
+            step.plots_changed.connect(lambda moving: self.show_plots(moving=moving))
         self.step: Step = self.opening
         self.status = Status(session)
         self.undo = button("Undo", session.undo)
@@ -91,11 +87,6 @@ class Panel(QWidget):
         """Leave all the width that can be spared to the wall."""
         return QSize(_WIDTH, 600)
 
-    @property
-    def folder(self) -> Path:
-        """Where file dialogs begin."""
-        return self.session.document.path.parent
-
     def open(self, paths: Paths) -> bool:
         """Begin on a study, or on a new one of some thermograms; tell whether that was done."""
         try:
@@ -114,27 +105,9 @@ class Panel(QWidget):
             self.go_to(self.sensors)
         return True
 
-    def save(self, *, elsewhere: bool = False) -> bool:
-        """Save the study, asking where if need be; tell whether it was saved."""
-        if focused := QApplication.focusWidget():
-            focused.clearFocus()  # takes in what is being typed
-        session, path = self.session, None
-        document = session.document
-        if session.has_file and not elsewhere and document.would_overwrite:
-            question = f"{document.path.name} was changed by another program since it was opened."
-            if not (answer := dialogs.ask(self, question, "Save as…", "Replace it")):
-                return False
-            elsewhere = answer != "Replace it"
-        if elsewhere or not session.has_file:
-            path = dialogs.new_file(self, "Save the study", document.path, dialogs.STUDIES)
-            if path is None:
-                return False
-        try:
-            session.save(path)
-        except IrkitError as error:
-            session.complain(error)
-            return False
-        return True
+    def save(self) -> bool:
+        """Save the study; tell whether it was saved."""
+        return self.saving.save_study()
 
     def go_to(self, step: Step) -> None:
         """Turn to a step."""
@@ -212,7 +185,7 @@ class Panel(QWidget):
     def _shut_down(self) -> None:
         if self.viewer.layers and not self._may_close():
             QTimer.singleShot(
-                0, partial(self.viewer.window.add_dock_widget, self, name=f"{_NAME} ({_PLUGIN})")
+                0, partial(self.viewer.window.add_dock_widget, self, name=f"{NAME} ({PLUGIN})")
             )
             return
         self.session.close()

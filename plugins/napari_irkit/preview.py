@@ -2,18 +2,24 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
-from importlib import import_module
+from dataclasses import dataclass, field
 
-from irkit.core import Caveat, Estimate, IrkitError, report_progress
-from irkit.study import Gauge, Map, Scene, Study, ZoneResult
-from irkit.study.active import analyse, zone_series
-from irkit.study.tables.shapes import ZoneTable
+from irkit.core import Caveat, IrkitError, report_progress
+from irkit.study import (
+    BridgeEvaluator,
+    Map,
+    Scene,
+    Study,
+    ZoneResult,
+    ZoneTable,
+    analyse,
+    bridge_evaluator,
+    zone_series,
+)
 
 Reading = ZoneResult | str
 """A zone's numbers, or the reason why it has none."""
 
-_GAUGED_METHODS = ("steady", "outdoor")
 _NO_EXTRAS = {"map_bins": 0, "durations": False, "posterior": False}
 _UNMARKED: dict[str, object] = {"zones": [], "mirror": None, "probes": [], "patches": []}
 
@@ -28,9 +34,9 @@ class Preview:
     problem : str
         Why the study itself gives no scene. `scene` then does without its shapes or its log, so
         that there is a wall on which to mend them.
-    gauge : Gauge or None
+    evaluator : BridgeEvaluator or None
     lack : str
-        Why there is no gauge or fit, for a method that has one.
+        Why there is no evaluator or fit, for a method that has one.
     readings : dict
         For each zone, by name.
     fitted : bool
@@ -39,7 +45,7 @@ class Preview:
 
     scene: Scene
     problem: str = ""
-    gauge: Gauge | None = None
+    evaluator: BridgeEvaluator | None = None
     lack: str = ""
     readings: dict[str, Reading] = field(default_factory=dict)
     fitted: bool = False
@@ -66,11 +72,9 @@ class Preview:
         if zone.kind == "sound":
             mean = scene.temperature_at(zone.region.mean(scene.temperature, scene.grid))
             return ZoneResult(zone.kind, {"temp_surface": mean}, zone.region)
-        if self.gauge is not None:
-            return self.gauge.measure(scene, zone)
         # With nothing known of the heat flow, the temperature's profile is all there is to show.
-        field, one = Map(scene.temperature, scene.grid, "degC", "Temperature"), Estimate(1.0, "1")
-        return replace(Gauge(field, 0.0, one, one, None).measure(scene, zone), estimates={})
+        field = Map(scene.temperature, scene.grid, "degC", "Temperature")
+        return (self.evaluator or BridgeEvaluator(field)).measure(scene, zone)
 
 
 def make_preview(study: Study) -> Preview:
@@ -79,11 +83,10 @@ def make_preview(study: Study) -> Preview:
         preview = Preview(Scene(study))
     except IrkitError as error:
         return Preview(_bare_scene(study), problem=str(error))
-    if study.method in _GAUGED_METHODS:
-        try:
-            preview.gauge = import_module(f"irkit.study.{study.method}").gauge(preview.scene)
-        except IrkitError as error:
-            preview.lack = str(error)
+    try:
+        preview.evaluator = bridge_evaluator(preview.scene)
+    except IrkitError as error:
+        preview.lack = str(error)
     for number, table in enumerate(study.zones):
         report_progress("Measuring zones", number, len(study.zones))
         preview.readings[table.name] = preview.measure(study.zones, number)

@@ -21,13 +21,13 @@ def read(path: str | list[str]) -> list[LayerData]:
     """Return the frames as a lazy layer in °C, and hand the files to the viewer's panel."""
     import napari
 
-    from irkit.study.thermograms import open_thermograms
+    from irkit.study import open_thermograms
     from napari_irkit.inputs import document_for, frames_part
     from napari_irkit.looks import DROPPED, frames_layer
 
     paths, viewer = _listed(path), napari.current_viewer()
     if viewer is not None:
-        from napari_irkit.panel import panel_of
+        from napari_irkit.window import panel_of
 
         panel_of(viewer).watch.gather(paths)
     try:

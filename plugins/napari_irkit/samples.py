@@ -26,7 +26,7 @@ def _sample(kind: str) -> list[LayerData]:
 
     if (viewer := napari.current_viewer()) is None:
         return read(str(demo_study(kind)))
-    from napari_irkit.panel import panel_of
+    from napari_irkit.window import panel_of
 
     # napari wants the layers as this call's result, so wait with the window alive.
     jobs = panel_of(viewer).session.jobs

@@ -13,12 +13,19 @@ from qtpy.QtCore import QObject, Signal
 
 from irkit.core import Caveat, IrkitError
 from irkit.inverse import ZoneSeries
-from irkit.study import Results, Scene, Study, ZoneResult, run
-from irkit.study.document import Key, StudyDocument
-from irkit.study.file import locate
-from irkit.study.tables.shapes import ZoneTable
-from irkit.study.thermograms import Thermograms, open_thermograms
-from napari_irkit.inputs import frames_part, load_log, log_part, new_document
+from irkit.study import (
+    Results,
+    Scene,
+    Study,
+    StudyDocument,
+    Thermograms,
+    ZoneResult,
+    ZoneTable,
+    locate,
+    open_thermograms,
+    run,
+)
+from napari_irkit.inputs import Key, frames_part, load_log, log_part, new_document
 from napari_irkit.jobs import Jobs
 from napari_irkit.preview import Preview, Reading, fit_zones, make_preview
 
@@ -91,6 +98,11 @@ class Session(QObject):
     def close(self) -> None:
         """Put the present study away."""
         self.open(new_document(self.document.path.parent))
+
+    @property
+    def folder(self) -> Path:
+        """Where file dialogs begin."""
+        return self.document.path.parent
 
     @property
     def unsaved(self) -> bool:
@@ -188,7 +200,7 @@ class Session(QObject):
         self.followed.emit(tables[number].name, reading)
 
     def fit_zones(self) -> None:
-        """Fit an active study's zones, once for each preview: they have no gauge."""
+        """Fit an active study's zones, once for each preview: they cannot be measured at once."""
         preview = self.preview
         if not (preview and self.up_to_date and self.method == "active") or preview.fitted:
             return

@@ -8,9 +8,8 @@ from napari.layers import Shapes
 from qtpy.QtCore import QObject, Qt, QTimer, Signal
 from qtpy.QtWidgets import QApplication
 
-from irkit.study.document import Key, StudyDocument
-from irkit.study.layout import Layout
-from irkit.study.tables.shapes import ZoneTable
+from irkit.study import Layout, StudyDocument, ZoneTable
+from napari_irkit.inputs import Key
 from napari_irkit.looks import KIND_COLOURS, placing
 from napari_irkit.outlines import Outline, is_speck, outline_of, shape_keys
 from napari_irkit.session import Session

@@ -10,7 +10,7 @@ from napari import Viewer
 from napari.layers import Image, Layer
 from qtpy.QtCore import QObject, QTimer, Signal
 
-from irkit.core.units import pretty_unit
+from irkit.core import pretty_unit
 from irkit.study import Map
 from napari_irkit.looks import colours_for, contrast_limits, frames_layer, placing
 from napari_irkit.session import Session

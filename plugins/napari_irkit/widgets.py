@@ -72,7 +72,7 @@ class DropDown(QComboBox):
         event.ignore()
 
 
-class TextTable(QTableWidget):
+class Table(QTableWidget):
     """A table of text, selected by rows. Only the columns `editable` can be typed in."""
 
     def __init__(self, headings: Sequence[str], editable: Sequence[int] = ()) -> None:

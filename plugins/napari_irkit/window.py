@@ -4,6 +4,7 @@ from collections.abc import Callable
 from traceback import walk_stack
 from typing import Any
 
+from napari import Viewer
 from napari.components import ViewerModel
 from qtpy.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from qtpy.QtOpenGLWidgets import QOpenGLWidget
@@ -12,6 +13,15 @@ from qtpy.QtWidgets import QMainWindow, QWidget
 from napari_irkit.inputs import is_ours
 
 _DROP_PAUSE_MS = 20
+
+PLUGIN, NAME = "irkit", "Thermal bridges"
+
+
+def panel_of(viewer: Viewer) -> Any:
+    """Return the viewer's panel, which is opened if need be."""
+    dock, panel = viewer.window.add_plugin_dock_widget(PLUGIN, NAME)
+    dock.show()
+    return panel
 
 
 class WindowWatch(QObject):

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from irkit.simulate import Bridge, Layer, Material, Wall, solve_steady
-from irkit.simulate import materials as m
+from irkit.simulate import Bridge, Material, MaterialLayer, Wall, materials as m, solve_steady
 
 
 def wall_with(layers, width_m, material, **shape):
     bridge = Bridge("bridge", 1.0, width_m, material, **shape)
-    return Wall([Layer(*layer) for layer in layers], [bridge], (2.0, 1.0), emissivity=0.93)
+    return Wall([MaterialLayer(*layer) for layer in layers], [bridge], (2.0, 1.0), emissivity=0.93)
 
 
 def panel(core=0.033, width_m=0.1):

@@ -5,10 +5,10 @@ from scipy.ndimage import uniform_filter
 
 from irkit.bridges import ir_line, line_balance, merge_lines
 from irkit.core import DataError, Uncertainty
-from irkit.surface import Exposure
+from irkit.surface import BoundaryCondition
 from tests.bridges.specimens import face, panel
 
-BREEZE = Exposure("outside", 0.0, convection="jurges", wind=2.0)
+BREEZE = BoundaryCondition("outside", 0.0, convection="jurges", wind=2.0)
 H = 5.7 + 3.8 * 2.0
 PIXEL_M = 0.004
 
@@ -58,7 +58,7 @@ def test_lines_lie_end_to_end_unless_told_and_gaps_are_unknown():
     ],
 )
 def test_published_table_15_follows_from_tables_3_and_6(wind, air, wall, flux):
-    fans = Exposure(
+    fans = BoundaryCondition(
         "outside", air, convection="turbulent", wind=wind, length_m=1.5, emissivity=0.93
     )
     # The paper does not state its air properties; Sutherland's give 3 % more convection.
@@ -75,7 +75,9 @@ def test_psi_and_u_agree_with_the_solver(line):
 
 def test_a_line_indoors_gives_the_same_psi(line):
     indoors = face(panel(), (np.arange(300) - 149.5) * PIXEL_M, side="inside", h_out=H)
-    found = balance(indoors, Exposure("inside", 20.0, convection=1 / 0.13), temp_behind=0.0)
+    found = balance(
+        indoors, BoundaryCondition("inside", 20.0, convection=1 / 0.13), temp_behind=0.0
+    )
     assert found.psi.value == pytest.approx(balance(line).psi.value, rel=0.003)
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import linregress
 
 from irkit.bridges import adjust_by_surface, adjust_by_wind, fit_wind_law
-from irkit.bridges.wind import standard_transmittance
+from irkit.bridges.standardise import standard_transmittance
 from irkit.core import DataError, Estimate
 from tests.bridges.specimens import WALLS, face
 

@@ -8,7 +8,7 @@ import irkit
 from irkit.core import DataError, StudyError
 from irkit.report import plot_boundary, plot_histogram
 from irkit.study import Scene, load_study, parse_study
-from irkit.study.survey import propose_zones
+from irkit.study.methods.survey import propose_zones
 from tests.imaging.scenes import hand_held, psnr, texture
 from tests.study import planted
 from tests.study.planted import write_study

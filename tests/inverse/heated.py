@@ -5,19 +5,29 @@ from functools import cache
 import numpy as np
 
 from irkit.core import Estimate
-from irkit.inverse import Layer, ZoneSeries
-from irkit.simulate import Bridge, Grading, Material, Wall, materials, solve_transient
-from irkit.simulate import Layer as Slab
+from irkit.inverse import QuadrupoleLayer, ZoneSeries
+from irkit.simulate import (
+    Bridge,
+    Material,
+    MaterialLayer,
+    MeshRefinement,
+    Wall,
+    materials,
+    solve_transient,
+)
 
 HOUR, H = 3600.0, 9.6
-BOARD, BLOCK = Slab(0.0125, materials.PLASTERBOARD), Slab(0.2, Material(0.7, 0.7e6))
-WALL = Wall((BOARD, Slab(0.1, materials.MINERAL_WOOL), BLOCK))
-THIN = Wall((BOARD, Slab(0.05, materials.MINERAL_WOOL), BLOCK))
+BOARD, BLOCK = (
+    MaterialLayer(0.0125, materials.PLASTERBOARD),
+    MaterialLayer(0.2, Material(0.7, 0.7e6)),
+)
+WALL = Wall((BOARD, MaterialLayer(0.1, materials.MINERAL_WOOL), BLOCK))
+THIN = Wall((BOARD, MaterialLayer(0.05, materials.MINERAL_WOOL), BLOCK))
 R_INSULATION = WALL.R - BLOCK.R
 
 
 def layer(slab):
-    return Layer(slab.R, np.sqrt(slab.material.conductivity * slab.material.capacity))
+    return QuadrupoleLayer(slab.R, np.sqrt(slab.material.conductivity * slab.material.capacity))
 
 
 OUTER = layer(BLOCK)
@@ -72,7 +82,7 @@ def timber_stud(**weather):
     wall = Wall(WALL.layers, (stud,), size_m=(1.2, 1))
     time = np.arange(-1200, 7 * HOUR + 1, 200)
     air = dict(zip(("inside", "outside"), airs(time, **weather), strict=True))
-    coarse = Grading(cell_m=0.002, growth=1.3)
+    coarse = MeshRefinement(cell_m=0.002, growth=1.3)
     face = solve_transient(wall.section(h_in=H), time, air, grading=coarse).surfaces["inside"]
     contrast = (face.temperature - face.temperature[:, :1]) @ face.area / 0.6
     given = readings(**weather)

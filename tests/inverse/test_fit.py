@@ -5,10 +5,9 @@ import pytest
 
 from irkit.bridges import linear_transmittance
 from irkit.core import DataError, Estimate, Uncertainty
-from irkit.inverse import Layer, ZoneSeries, fit_series, surface_fluxes
-from irkit.inverse.losses import transmittance
-from irkit.simulate import Layer as Slab
-from irkit.simulate import Wall, materials
+from irkit.inverse import QuadrupoleLayer, ZoneSeries, fit_series, surface_fluxes
+from irkit.inverse.losses import Losses
+from irkit.simulate import MaterialLayer, Wall, materials
 from tests.inverse import heated
 from tests.inverse.heated import HOUR, OUTER, R_INSULATION, THIN, WALL, H, series, sound_only
 
@@ -86,7 +85,7 @@ def test_outdoor_air_stands_in_for_the_outer_probe():
 
 
 def test_model_a_is_chosen_when_the_outer_layer_makes_no_difference():
-    thick = Wall((heated.BOARD, Slab(0.25, materials.MINERAL_WOOL), heated.BLOCK))
+    thick = Wall((heated.BOARD, MaterialLayer(0.25, materials.MINERAL_WOOL), heated.BLOCK))
     thin, fit = (fit_series(replace(sound_only(w), temp_surface_out=None)) for w in (THIN, thick))
     assert (thin.model, fit.model) == ("C", "A")
     assert "assumed_constant_outdoors" in codes(fit)
@@ -131,7 +130,7 @@ def test_noise_term_is_the_scatter_between_tests_and_is_shared_by_the_zones(fit)
 
 
 def test_any_parameter_can_be_fixed_and_any_number_of_layers_fitted():
-    layers = [Layer(0.02, 400), Layer(0.02, 400), Layer(1, 60)]
+    layers = [QuadrupoleLayer(0.02, 400), QuadrupoleLayer(0.02, 400), QuadrupoleLayer(1, 60)]
     fixed = {"R1": 0.025, "b1": 447.0, "R4": OUTER.resistance, "b4": OUTER.effusivity}
     sound = fit_series(sound_only(), layers=layers, fixed=fixed).sound
     assert list(sound.fit.sensitivities) == ["R2", "b2", "R3", "b3"]
@@ -196,7 +195,13 @@ def test_stated_uncertainties_are_used():
 
 
 def test_wall_insulated_outside_cannot_be_identified():
-    wall = Wall((Slab(0.25, materials.CONCRETE), Slab(0.12, materials.POLYSTYRENE), heated.BOARD))
+    wall = Wall(
+        (
+            MaterialLayer(0.25, materials.CONCRETE),
+            MaterialLayer(0.12, materials.POLYSTYRENE),
+            heated.BOARD,
+        )
+    )
     with pytest.raises(DataError, match="cannot identify R"):
         fit_series(sound_only(wall, outdoors=15.0))
 
@@ -230,7 +235,7 @@ def test_what_gives_no_number_is_named(change, options, words):
     ],
 )
 def test_published_psi_follows_from_published_resistances(resistances, printed):
-    sound, *bridges = transmittance(np.add(resistances, 0.28))
+    sound, *bridges = Losses(None, "strip", "horizontal").transmittance(np.add(resistances, 0.28))
     psi = linear_transmittance(np.divide(bridges, sound), sound, 0.3)
     np.testing.assert_allclose(1000 * psi, printed, atol=2.5)
 

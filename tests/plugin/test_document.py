@@ -8,8 +8,8 @@ import pytest
 
 from irkit.core import StudyError
 from irkit.study import load_study
-from irkit.study.document import StudyDocument
-from irkit.study.file import locate
+from irkit.study.file.document import StudyDocument
+from irkit.study.file.load import locate
 
 STUDY = """\
 # Flat 4, north wall

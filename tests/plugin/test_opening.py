@@ -27,7 +27,7 @@ def test_the_manifest_is_valid(viewer):
 
 def test_the_library_imports_neither_napari_nor_qt():
     check = (
-        "import sys, irkit, irkit.cli, irkit.study.document, irkit.report;"
+        "import sys, irkit, irkit.cli, irkit.study.file.document, irkit.report;"
         "sys.exit(sorted({'napari', 'qtpy', 'PySide6', 'PyQt6'} & sys.modules.keys()) or 0)"
     )
     subprocess.run([sys.executable, "-c", check], check=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from napari_irkit.outlines import outline_of, shape_keys
 
-from irkit.study.layout import Layout
+from irkit.study.scene.layout import Layout
 from tests.study import planted
 
 LAYOUT = Layout(planted.study(), 1, planted.SURFACE.shape)

@@ -3,7 +3,7 @@
 import time
 
 import numpy as np
-from napari_irkit.panel import panel_of
+from napari_irkit.window import panel_of
 from qtpy.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
 from qtpy.QtGui import QDragEnterEvent, QDropEvent, QMouseEvent
 from qtpy.QtTest import QTest

@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from irkit.simulate import Air, Block, Bridge, Layer, Material, Section, Wall
+from irkit.simulate import Block, Bridge, Environment, Material, MaterialLayer, Section, Wall
 
 COLUMN = Section(
     (Block((0, 0, 1, 2), Material(1.0)),),
-    (Air("warm", 0, "bottom"), Air("cold", 0, "left"), Air("cold", 0, "top")),
+    (
+        Environment("warm", 0, "bottom"),
+        Environment("cold", 0, "left"),
+        Environment("cold", 0, "top"),
+    ),
 )
 COLUMN_POINTS = np.stack(np.meshgrid([0.25, 0.5, 0.75, 1.0], np.arange(7, 0, -1) / 4), axis=-1)
 COLUMN_TABLE = [
@@ -38,7 +42,7 @@ ROOF = Section(
             ((0, 35, 15, 36.5), 230),
         ]
     ),
-    (Air("inside", 0.11, "top"), Air("outside", 0.06, "bottom")),
+    (Environment("inside", 0.11, "top"), Environment("outside", 0.06, "bottom")),
 )
 ROOF_POINTS = 0.001 * np.column_stack(
     [[0, 500, 0, 15, 500, 0, 15, 0, 500], [47.5, 47.5, 41.5, 41.5, 41.5, 36.5, 36.5, 0, 0]]
@@ -48,7 +52,7 @@ ROOF_TABLE = [7.1, 0.8, 7.9, 6.3, 0.8, 16.4, 16.3, 16.8, 18.3]
 
 def panel(*posts_m):
     """The insulated panel of O'Grady, Lechowska and Harte (2017), Table 10, with steel posts."""
-    board, foam = Layer(0.015, Material(0.13)), Layer(0.1, Material(0.033))
+    board, foam = MaterialLayer(0.015, Material(0.13)), MaterialLayer(0.1, Material(0.033))
     posts = [Bridge(f"{x}", x, 0.1, Material(50.2), profile="box", sheet_m=0.005) for x in posts_m]
     return Wall((board, foam, board), tuple(posts), (1.5, 1.5)).section(h_in=7.7)
 
@@ -57,11 +61,15 @@ TWO_POSTS = panel(0.675, 0.825)
 
 CORNER = Section(
     (Block((0, 0, 1.2, 0.2), Material(1.0)), Block((0, 0, 0.2, 1.2), Material(1.0))),
-    (Air("outside", 0, "top"), Air("outside", 0, "left"), Air("inside", 0, (0.2, 0.2, 1.2, 1.2))),
+    (
+        Environment("outside", 0, "top"),
+        Environment("outside", 0, "left"),
+        Environment("inside", 0, (0.2, 0.2, 1.2, 1.2)),
+    ),
 )
 CORNER_SHAPE_FACTOR = 1 - 2 * np.log(2) / np.pi  # of two equal walls with isothermal faces
 
-SLAB = Layer(0.1, Material(0.8, 1.6e6))
+SLAB = MaterialLayer(0.1, Material(0.8, 1.6e6))
 SLAB_TIME_CONSTANT = 0.1**2 * 1.6e6 / 0.8
 
 

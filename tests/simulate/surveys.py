@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from irkit.simulate import Bridge, Camera, Layer, Wall, Weather, materials, steady_campaign
+from irkit.simulate import Bridge, Camera, MaterialLayer, Wall, Weather, materials, steady_campaign
 
 
 def lined_masonry(uniform):
     layers = (
-        Layer(uniform(0.01, 0.025), materials.PLASTERBOARD),
-        Layer(uniform(0.05, 0.14), materials.MINERAL_WOOL),
-        Layer(uniform(0.1, 0.3), materials.BRICK),
+        MaterialLayer(uniform(0.01, 0.025), materials.PLASTERBOARD),
+        MaterialLayer(uniform(0.05, 0.14), materials.MINERAL_WOOL),
+        MaterialLayer(uniform(0.1, 0.3), materials.BRICK),
     )
     bridges = (
         Bridge("timber", uniform(0.4, 0.9), uniform(0.04, 0.1), materials.TIMBER),
@@ -20,9 +20,9 @@ def lined_masonry(uniform):
 
 def timber_frame(uniform):
     layers = (
-        Layer(uniform(0.01, 0.025), materials.PLASTERBOARD),
-        Layer(uniform(0.09, 0.2), materials.MINERAL_WOOL),
-        Layer(uniform(0.012, 0.03), materials.WOOD_BOARD),
+        MaterialLayer(uniform(0.01, 0.025), materials.PLASTERBOARD),
+        MaterialLayer(uniform(0.09, 0.2), materials.MINERAL_WOOL),
+        MaterialLayer(uniform(0.012, 0.03), materials.WOOD_BOARD),
     )
     bridges = (
         Bridge("stud", uniform(0.4, 0.9), uniform(0.035, 0.06), materials.TIMBER),
@@ -32,27 +32,27 @@ def timber_frame(uniform):
 
 
 def steel_panel(uniform):
-    board = Layer(uniform(0.01, 0.02), materials.WOOD_BOARD)
+    board = MaterialLayer(uniform(0.01, 0.02), materials.WOOD_BOARD)
     width, sheet = uniform(0.06, 0.12), uniform(0.002, 0.005)
     bridges = (
         Bridge("post", uniform(0.4, 0.9), width, materials.STEEL, profile="box", sheet_m=sheet),
         Bridge("bolt", uniform(2.2, 2.6), uniform(0.012, 0.024), materials.STEEL, y_m=1.0),
     )
-    return (board, Layer(uniform(0.06, 0.14), materials.POLYSTYRENE), board), bridges
+    return (board, MaterialLayer(uniform(0.06, 0.14), materials.POLYSTYRENE), board), bridges
 
 
 def concrete_frame(uniform):
-    plaster = Layer(uniform(0.01, 0.02), materials.PLASTER)
+    plaster = MaterialLayer(uniform(0.01, 0.02), materials.PLASTER)
     column = Bridge("column", uniform(0.6, 0.9), uniform(0.15, 0.3), materials.CONCRETE)
-    return (plaster, Layer(uniform(0.2, 0.36), materials.AERATED_BLOCK), plaster), (column,)
+    return (plaster, MaterialLayer(uniform(0.2, 0.36), materials.AERATED_BLOCK), plaster), (column,)
 
 
 def clad_masonry(uniform):
     """The masonry is indoors of the insulation, and spreads the bridge's mark widely."""
     layers = (
-        Layer(uniform(0.1, 0.2), materials.BRICK),
-        Layer(uniform(0.06, 0.14), materials.POLYSTYRENE),
-        Layer(0.01, materials.PLASTER),
+        MaterialLayer(uniform(0.1, 0.2), materials.BRICK),
+        MaterialLayer(uniform(0.06, 0.14), materials.POLYSTYRENE),
+        MaterialLayer(0.01, materials.PLASTER),
     )
     return layers, (Bridge("rib", uniform(0.8, 0.9), uniform(0.03, 0.1), materials.CONCRETE),)
 

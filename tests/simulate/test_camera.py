@@ -4,21 +4,21 @@ from scipy.special import ndtr
 
 from irkit.core import DataError
 from irkit.geometry import Lens, Pose, View
-from irkit.simulate import Camera, Station
+from irkit.simulate import Camera, CameraPose
 
 PERFECT = {"shape": (30, 40), "drift": 0, "shading": 0, "noise": 0, "blur_px": 0}
 
 
 def test_turned_camera_looks_where_trigonometry_says():
     camera = Camera()
-    ahead = camera.to_wall(camera.centre_px, Station((1, 2, 3), yaw_deg=45))
-    above = camera.to_wall(camera.centre_px, Station((1, 2, 3), pitch_deg=45))
+    ahead = camera.to_wall(camera.centre_px, CameraPose((1, 2, 3), yaw_deg=45))
+    above = camera.to_wall(camera.centre_px, CameraPose((1, 2, 3), pitch_deg=45))
     np.testing.assert_allclose([ahead, above], [[4, 2], [1, -1]], atol=1e-9)
 
 
 def test_ideal_fisheye_is_equidistant():
     camera = Camera(lens="fisheye", focal_px=100, distortion=())
-    offset = camera.to_pixels([2, 0], Station((0, 0, 2))) - camera.centre_px
+    offset = camera.to_pixels([2, 0], CameraPose((0, 0, 2))) - camera.centre_px
     np.testing.assert_allclose(offset, [25 * np.pi, 0], atol=1e-9)
 
 
@@ -27,7 +27,7 @@ def test_ideal_fisheye_is_equidistant():
 def test_simulator_and_analysis_project_alike(lens, seed):
     random = np.random.default_rng(seed)
     camera, position, angles = Camera(lens=lens), (1.5, 1.0, 2.5), random.uniform(-15, 15, 3)
-    station, pixels = Station(position, *angles), random.uniform(0, (319, 255), (50, 2))
+    station, pixels = CameraPose(position, *angles), random.uniform(0, (319, 255), (50, 2))
     points = camera.to_wall(pixels, station)
     optics = Lens(lens, (camera.focal_length,) * 2, tuple(camera.centre_px), camera.coefficients)
     analysed = View(optics, Pose.from_angles(position, *angles)).to_pixels(points)

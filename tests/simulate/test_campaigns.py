@@ -19,8 +19,8 @@ from irkit.simulate import (
     samples,
     steady_campaign,
 )
-from irkit.simulate.demo import MAKERS
-from irkit.simulate.face import conduct
+from irkit.simulate.campaigns.demo import MAKERS
+from irkit.simulate.campaigns.face import conduct
 from irkit.study import load_study
 
 SMALL = Camera(shape=(48, 60))

@@ -5,11 +5,11 @@ import pytest
 
 from irkit.core import DataError
 from irkit.simulate import (
-    Air,
     Block,
-    Grading,
-    Layer,
+    Environment,
     Material,
+    MaterialLayer,
+    MeshRefinement,
     Section,
     Wall,
     materials,
@@ -36,7 +36,7 @@ def test_iso_10211_case_2():
 
 
 def test_pipe_follows_the_logarithmic_law():
-    airs = Air("inside", 0, "left"), Air("outside", 0, "right")
+    airs = Environment("inside", 0, "left"), Environment("outside", 0, "right")
     pipe = Section((Block((0.02, 0, 0.1, 1), Material(0.04)),), airs, axisymmetric=True)
     flow = solve_steady(pipe, AIRS).surfaces["inside"].heat_flow
     assert flow == pytest.approx(2 * np.pi * 0.04 * 20 / np.log(5), rel=1e-3)
@@ -50,7 +50,7 @@ def test_any_section_conserves_heat_and_stays_between_its_airs(seed):
         corners = np.sort(random.uniform(0, (1, 0.3), (2, 2)), axis=0)
         blocks.append(Block(tuple(corners.ravel()), Material(10 ** random.uniform(-2, 2))))
     section = Section(blocks, axisymmetric=bool(seed % 2))
-    solution = solve_steady(section, AIRS, grading=Grading(0.002, 1.5))
+    solution = solve_steady(section, AIRS, grading=MeshRefinement(0.002, 1.5))
     inner, outer = solution.surfaces.values()
     assert inner.heat_flow == pytest.approx(outer.heat_flow, rel=1e-7)
     assert 0 < solution.temperature.min() < solution.temperature.max() < 20
@@ -72,8 +72,10 @@ def test_slab_under_a_ramp():
 def test_slab_cooling_in_air(split):
     time = np.linspace(0, 30_000, 101)
     inset = [Block((0.4, 0.02, 0.6, 0.07), references.SLAB.material)] * split
-    section = Section((*SLAB.blocks, *inset), (Air("air", 0.1, "top"), Air("air", 0.1, "bottom")))
-    grading = Grading(0.001, 1.2)
+    section = Section(
+        (*SLAB.blocks, *inset), (Environment("air", 0.1, "top"), Environment("air", 0.1, "bottom"))
+    )
+    grading = MeshRefinement(0.001, 1.2)
     found = solve_transient(section, time, {"air": 0}, temp_start=1, substeps=3, grading=grading)
     error = found.surfaces["air"].temperature[2:] - references.slab_cooling(time[2:], 10)[:, None]
     assert np.abs(error).max() < 1e-3
@@ -81,7 +83,7 @@ def test_slab_cooling_in_air(split):
 
 def test_layered_wall_under_a_daily_wave():
     layers = (0.015, materials.PLASTER), (0.1, materials.BRICK), (0.08, materials.POLYSTYRENE)
-    wall = Wall([Layer(*each) for each in layers])
+    wall = Wall([MaterialLayer(*each) for each in layers])
     time = np.arange(0, 10 * 86400, 600.0)
     wave = np.exp(2j * np.pi * time / 86400)
     flux = wall.response(time, wave.imag, 0, h_in=8, h_out=20).flux_in
@@ -94,13 +96,15 @@ def test_layered_wall_under_a_daily_wave():
     [
         (lambda: Material(0), "conductivity"),
         (lambda: Block((1, 0, 0, 1), Material(1)), "x0 < x1"),
-        (lambda: Air("inside", 0.1, "above"), "side"),
-        (lambda: Grading(growth=1), "growth"),
+        (lambda: Environment("inside", 0.1, "above"), "side"),
+        (lambda: MeshRefinement(growth=1), "growth"),
         (lambda: solve_steady(SLAB, {"inside": 20}), "each of the airs"),
         (lambda: solve_steady(SLAB, {"inside": math.nan, "outside": 0}), "finite"),
         (lambda: solve_transient(SLAB, [0, 2, 1], AIRS), "rising"),
         (
-            lambda: solve_steady(Section(SLAB.blocks, [Air("a", 0, (5, 5, 6, 6))]), {"a": 0}),
+            lambda: solve_steady(
+                Section(SLAB.blocks, [Environment("a", 0, (5, 5, 6, 6))]), {"a": 0}
+            ),
             "touches no block",
         ),
     ],

@@ -5,7 +5,8 @@ import pytest
 
 from irkit.core import DataError, StudyError
 from irkit.report.section import plot_heat_flows
-from irkit.study.section import EXAMPLE, run_section
+from irkit.sections.calculation import run_section
+from irkit.sections.file import EXAMPLE
 from tests.simulate import references
 
 SLAB = """

@@ -14,8 +14,7 @@ from irkit.core import IrkitError
 from irkit.report import report_html
 from irkit.simulate import Bridge, Camera, Wall, active_campaign, materials, samples
 from irkit.study import Scene, load_study
-from irkit.study.active import analyse, zone_series
-from irkit.study.active_pictures import ContrastMaps
+from irkit.study.methods.active import analyse, contrast_maps, zone_series
 
 QUICK = {"map_bins": 0, "durations": False}
 STUD = Bridge("stud $1", 0.45, 0.045, materials.STEEL, profile="channel")
@@ -90,7 +89,7 @@ def test_saves_the_report_the_series_and_the_flux_over_time(campaign, results, t
 
 
 def test_contrast_maps_can_go_to_a_cluster(results):
-    maps = ContrastMaps(results.scene, results.details["fit"].series)
+    maps = contrast_maps(results.scene, results.details["fit"].series)
     lazy = maps.at(maps.moments[-2:])
     np.testing.assert_array_equal(pickle.loads(cloudpickle.dumps(lazy)), lazy)
 

@@ -5,17 +5,18 @@ import pytest
 from scipy.constants import Stefan_Boltzmann
 from scipy.optimize import newton
 
+import irkit
 from irkit.core import StudyError
-from irkit.study import Scene, load_study
-from irkit.study.balance import balance_gauge
+from irkit.study import load_study
 from tests.bridges.specimens import WALLS
 from tests.study.faces import LINEAR, PIXEL_M, SOUND, picture, study_of
 
 
 def measure(study):
-    scene = Scene(study)
-    gauge = balance_gauge(scene)
-    return gauge, {zone.name: gauge.measure(scene, zone) for zone in scene.bridges}
+    steady = study.steady.model_copy(update={"reference": "balance"})
+    results = irkit.run(study.model_copy(update={"steady": steady}))
+    bridges = {name: zone for name, zone in results.zones.items() if zone.kind != "sound"}
+    return results.details["balance"], bridges
 
 
 def indoors(folder, temps, **tables):
@@ -45,11 +46,11 @@ def test_a_planted_flux_is_found_under_another_law_of_natural_convection(tmp_pat
         return 1.31 * np.cbrt(20 - temp) ** 4 + radiation - flux
 
     temps = np.tile(newton(surplus, np.full(x.size, 15.0)), (125, 1))
-    gauge, zones = measure(indoors(tmp_path, temps, conditions={"reflected": 19.0}))
+    balance, zones = measure(indoors(tmp_path, temps, conditions={"reflected": 19.0}))
     # The two laws differ by a tenth, and convection carries a third of the flux.
-    np.testing.assert_allclose(gauge.field.values[0], flux, rtol=0.04)
+    np.testing.assert_allclose(balance.field.values[0], flux, rtol=0.04)
     # The operative temperature lies between the air's 20 °C and the surfaces' 19 °C.
-    assert gauge.difference.value == pytest.approx(19.27, abs=0.05)
+    assert balance.difference.value == pytest.approx(19.27, abs=0.05)
     assert zones["bridge"].psi.value == pytest.approx(4 * np.sqrt(np.pi) / 19.27, rel=0.04)
 
 
@@ -57,11 +58,11 @@ def test_a_planted_flux_is_found_under_another_law_of_natural_convection(tmp_pat
 def test_a_known_h_takes_the_correlations_place(tmp_path, name):
     wall = WALLS[name]
     temps = picture(wall, side="inside", h_in=10)
-    gauge, zones = measure(indoors(tmp_path, temps, h={"value": 10, "u": 0.3}))
+    balance, zones = measure(indoors(tmp_path, temps, h={"value": 10, "u": 0.3}))
     psi = zones["bridge"].psi
     assert psi.value == pytest.approx(wall.transmittance(*wall.bridges, h_in=10), rel=0.02)
     assert psi.budget["given h"] == pytest.approx(0.03 * psi.value, rel=0.02)
-    assert gauge.U.value == pytest.approx(wall.U(h_in=10), rel=0.01)
+    assert balance.U.value == pytest.approx(wall.U(h_in=10), rel=0.01)
 
 
 def test_a_shiny_patch_radiates_less_and_the_mirror_shows_no_flux(tmp_path):
@@ -70,8 +71,9 @@ def test_a_shiny_patch_radiates_less_and_the_mirror_shows_no_flux(tmp_path):
     temps = np.full((125, 250), 18.0)
     temps[45:68, 220:243] = 20.0
     study = indoors(tmp_path, temps, h={"value": 8}, zones=[SOUND, LINEAR], **tables)
-    scene = Scene(study)
-    flux, temp = balance_gauge(scene).field.values, scene.temperature
+    results = irkit.run(study)
+    scene = results.scene
+    flux, temp = results.maps["flux"].values, scene.temperature
     room = scene.calibration.temp_reflected.value + 273.15
     convection = 8 - 0.93 * 4 * Stefan_Boltzmann * 292**3
     radiation = 0.5 * Stefan_Boltzmann * (room**4 - (temp[9, 60] + 273.15) ** 4)

@@ -9,7 +9,7 @@ from irkit.core import DataError, StudyError
 from irkit.report.blocks import Plot
 from irkit.report.coefficient import coefficient_section, plot_flux_line, plot_h
 from irkit.study import Sensors, load_study, parse_study
-from irkit.study.coefficient import find_coefficient
+from irkit.study.sensors.coefficient import find_coefficient
 from tests.surface.rig import START, Rig, write_log
 
 HARMONIC = {"temperature": "T_wave", "flux": "q_wave"}

@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 import irkit
 from irkit.core import StudyError
 from irkit.simulate import Camera, outdoor_campaign, samples
-from irkit.study import Scene, outdoor
-from irkit.study.tables.outdoor import OutdoorTable
-from irkit.surface.exposure import CONVECTIONS
+from irkit.study import Scene, bridge_evaluator
+from irkit.study.file.tables.outdoor import OutdoorTable
+from irkit.surface.boundary_condition import CONVECTIONS
 from tests.bridges.specimens import BOLTED, WALLS, panel
 from tests.study.faces import LINEAR, POINT, SOUND, codes, picture, study_of
 
@@ -200,11 +200,11 @@ def test_any_way_of_marking_the_bridge_gives_its_psi(run, post, psi):
         assert found.psi_standard.value == pytest.approx(standard, rel=0.025)
 
 
-def test_the_gauge_measures_a_new_zone_as_a_run_would(tmp_path, post):
+def test_the_evaluator_measures_a_new_zone_as_a_run_would(tmp_path, post):
     study = study_of(tmp_path, post)
     scene = Scene(study_of(tmp_path, post, zones=[SOUND]))
     drawn = scene.with_zones(study.zones)
-    live = outdoor.gauge(scene).measure(drawn, drawn.bridges[0])
+    live = bridge_evaluator(scene).measure(drawn, drawn.bridges[0])
     assert live.psi_standard == irkit.run(study).zones["bridge"].psi_standard
 
 

@@ -8,9 +8,9 @@ import irkit
 from irkit import report, walls
 from irkit.core import DataError, StudyError
 from irkit.study import Sensors, parse_study
-from irkit.study.columns import guess_roles
-from irkit.study.passive import read_record
-from irkit.study.tables.wall import Method
+from irkit.study.file.roles import guess_roles
+from irkit.study.file.tables.wall import Method
+from irkit.study.sensors.logged_wall import read_record
 from tests.surface.rig import Rig, write_log
 from tests.walls.rig import trial
 

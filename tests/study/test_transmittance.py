@@ -9,7 +9,7 @@ from irkit import simulate
 from irkit.core import StudyError
 from irkit.report.passive import methods_section
 from irkit.study import Scene, load_study
-from irkit.study.transmittance import sound_wall
+from irkit.study.methods.shared.sound_wall import sound_wall
 from tests.walls.rig import trial
 
 

@@ -4,7 +4,7 @@ from scipy.constants import Stefan_Boltzmann
 
 from irkit import surface
 from irkit.core import DataError
-from irkit.surface import Exposure
+from irkit.surface import BoundaryCondition
 
 # O'Grady et al. (2017), Tables 3 to 6: wind, air, plain surface, h_c, h_r, Jürges, h_c + h_r.
 HOT_BOX = [
@@ -20,12 +20,12 @@ HOT_BOX = [
 @pytest.mark.parametrize(("wind", "air", "wall", "h_c", "h_r", "jurges", "total"), HOT_BOX)
 def test_published_tables_4_and_5(wind, air, wall, h_c, h_r, jurges, total):
     setting = {"wind": wind, "length_m": 1.5, "emissivity": 0.93}
-    nusselt = Exposure("outside", air, convection="turbulent", **setting)
+    nusselt = BoundaryCondition("outside", air, convection="turbulent", **setting)
     # The paper does not state its air properties; Sutherland's give 3 % more.
     assert nusselt.convective(wall) == pytest.approx(h_c, rel=0.035)
     assert nusselt.radiative(wall) == pytest.approx(h_r, rel=0.01)
     assert nusselt.h(wall) == pytest.approx(total, rel=0.03)
-    by_jurges = Exposure("outside", air, convection="jurges", **setting)
+    by_jurges = BoundaryCondition("outside", air, convection="jurges", **setting)
     assert by_jurges.h(wall) == pytest.approx(jurges, abs=0.006)
 
 
@@ -92,17 +92,17 @@ def test_iso_coefficients_give_its_resistances(heat_flow):
 @pytest.mark.parametrize("convection", [*surface.exposure.CONVECTIONS, 12.0])
 def test_flux_runs_outwards_on_both_faces_and_keeps_nan(convection):
     setting = {"convection": convection, "wind": 2.0, "length_m": 2.5}
-    outside = Exposure("outside", 0.0, **setting).flux([[1.0, 3.0], [0.0, np.nan]])
+    outside = BoundaryCondition("outside", 0.0, **setting).flux([[1.0, 3.0], [0.0, np.nan]])
     assert 0 == outside[1, 0] < outside[0, 0] < outside[0, 1]
     assert np.isnan(outside[1, 1])
-    assert Exposure("inside", 20.0, **setting).flux(18.0) > 0
+    assert BoundaryCondition("inside", 20.0, **setting).flux(18.0) > 0
 
 
 @pytest.mark.parametrize("convection", ["jurges", "albatici", "turbulent", "iso6946", 15.0])
 def test_a_cold_sky_adds_its_radiation_once(convection):
     setting = {"convection": convection, "wind": 2.0, "length_m": 2.5}
-    overcast = Exposure("outside", 0.0, **setting)
-    clear = Exposure("outside", 0.0, temp_radiant=-12.0, **setting)
+    overcast = BoundaryCondition("outside", 0.0, **setting)
+    clear = BoundaryCondition("outside", 0.0, temp_radiant=-12.0, **setting)
     extra = 0.9 * Stefan_Boltzmann * (273.15**4 - 261.15**4)
     assert clear.flux(-1.0) - overcast.flux(-1.0) == pytest.approx(extra)
     assert clear.flux(-1.0) == pytest.approx(clear.h(-1.0) * (-1 - clear.operative_temperature(-1)))
@@ -123,9 +123,11 @@ def test_a_wall_sees_half_sky_and_half_ground():
     ],
 )
 def test_a_correlation_outside_its_range_says_so(convection, wind, words):
-    exposure = Exposure("outside", 0.0, convection=convection, wind=wind, length_m=2.5)
+    exposure = BoundaryCondition("outside", 0.0, convection=convection, wind=wind, length_m=2.5)
     assert any(words in caveat.message for caveat in exposure.warnings(1.0))
-    assert not Exposure("outside", 0.0, convection="turbulent", wind=2, length_m=2).warnings(1.0)
+    assert not BoundaryCondition(
+        "outside", 0.0, convection="turbulent", wind=2, length_m=2
+    ).warnings(1.0)
 
 
 @pytest.mark.parametrize(
@@ -143,4 +145,4 @@ def test_a_correlation_outside_its_range_says_so(convection, wind, words):
 )
 def test_bad_exposures_are_refused(setting, words):
     with pytest.raises(DataError, match=words):
-        Exposure("outside", 0.0, **setting)
+        BoundaryCondition("outside", 0.0, **setting)

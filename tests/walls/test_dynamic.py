@@ -115,7 +115,10 @@ def test_correlated_noise_is_covered_where_the_nominal_interval_fails():
 
 
 def test_the_banded_noise_equals_its_dense_covariance():
-    noise, lags = Noise(40, 0.3, drift=2, ripple=5, memory=4), np.abs(np.c_[:40] - np.r_[:40])
+    noise, lags = (
+        Noise(40, 0.3, drift=2, ma1=5, correlation_time=4),
+        np.abs(np.c_[:40] - np.r_[:40]),
+    )
     dense = 0.3 * (6 * (lags == 0) - 2.5 * (lags == 1) + 2 * np.exp(-lags / 4))
     weights = np.random.default_rng(0).normal(size=40)
     assert noise.variance_of(weights) == pytest.approx(weights @ dense @ weights)

@@ -49,7 +49,7 @@ def calibrate(
 ) -> None:
     """Fit a lens to pictures of a heated checkerboard, for a study's [camera] table."""
     from irkit.geometry.calibration import calibrate_lens
-    from irkit.study.document import StudyDocument
+    from irkit.study.file.document import StudyDocument
 
     board = re.fullmatch(r"\s*(\d+)\s*[x×X, ]\s*(\d+)\s*", corners or "")
     if corners and not board:

@@ -25,7 +25,7 @@ def demo(
 ) -> None:
     """Simulate a survey, run it, and print the results beside the truth."""
     import irkit
-    from irkit.simulate.demo import MAKERS
+    from irkit.simulate.campaigns.demo import MAKERS
 
     folder = folder or Path("irkit-demo", kind)
     with progress_bars():
@@ -49,7 +49,7 @@ def _unused(folder: Path) -> Path:
 def _rows(campaign: "Campaign", results: "Results") -> list[tuple[str, ...]]:
     from irkit.core import Estimate
     from irkit.core.units import pretty_unit
-    from irkit.study.results import LABELS
+    from irkit.study.results.results import LABELS
 
     rows: list[tuple[str, ...]] = []
     compared = campaign.compare(results.estimates()).dropna()

@@ -11,7 +11,7 @@ from irkit.core import FileError
 
 if TYPE_CHECKING:
     from irkit.study import Results
-    from irkit.study.document import StudyDocument
+    from irkit.study.file.document import StudyDocument
 
 
 def detect(
@@ -45,8 +45,8 @@ def detect(
     from irkit.io.export import Guard
     from irkit.report.survey import NOTHING_FOUND, findings_table
     from irkit.study import Scene
-    from irkit.study.document import StudyDocument
-    from irkit.study.survey import mark_bridges
+    from irkit.study.file.document import StudyDocument
+    from irkit.study.methods.survey import mark_bridges
 
     if output and (output.is_dir() or not output.suffix):
         output /= "study.toml"
@@ -90,7 +90,7 @@ def detect(
 
 def _document(files: list[Path]) -> tuple["StudyDocument", list[Path]]:
     """Return the study that was named, with its file; or else a survey of the thermograms."""
-    from irkit.study.document import StudyDocument
+    from irkit.study.file.document import StudyDocument
 
     first, *others = files
     if not others and (first.suffix.lower() == ".toml" or (first / "study.toml").is_file()):

@@ -12,8 +12,8 @@ from irkit.cli.log_options import DayFirst, LogOption, log_options
 from irkit.core import Caveat, DataError, FileError
 
 if TYPE_CHECKING:
-    from irkit.study.coefficient import Coefficient
-    from irkit.study.tables.h import HTable
+    from irkit.study.file.tables.h import HTable
+    from irkit.study.sensors.coefficient import Coefficient
 
 
 def _column(meaning: str) -> Any:
@@ -55,8 +55,8 @@ def h(
     given = {name: value for name, value in locals().items() if value is not None}
     from irkit.io import read_log, write_csv
     from irkit.study import Sensors, load_study
-    from irkit.study.coefficient import find_coefficient, measure_coefficient
-    from irkit.study.tables.h import HTable
+    from irkit.study.file.tables.h import HTable
+    from irkit.study.sensors.coefficient import find_coefficient, measure_coefficient
 
     options = {name: given[name] for name in HTable.model_fields if name in given}
     if file.suffix.casefold() == ".toml" or file.is_dir():
@@ -98,7 +98,7 @@ def _table(options: dict[str, Any]) -> "HTable":
     """Check the options as an ``[h]`` table, and name them as the command line does."""
     from pydantic import ValidationError
 
-    from irkit.study.tables.h import HTable
+    from irkit.study.file.tables.h import HTable
 
     try:
         return HTable.model_validate(options)

@@ -36,7 +36,7 @@ def init(
 ) -> None:
     """Write a commented study to start from."""
     from irkit.io.atomic import staged
-    from irkit.study.starter import starter_text
+    from irkit.study.file.starter import starter_text
 
     if output.is_dir() or not output.suffix:
         output /= "study.toml"

@@ -24,7 +24,8 @@ def simulate(
     from irkit.core.units import pretty_unit
     from irkit.io.atomic import staged
     from irkit.report.section import LABELS, save_section
-    from irkit.study.section import EXAMPLE, run_section
+    from irkit.sections.calculation import run_section
+    from irkit.sections.file import EXAMPLE
 
     if example:
         if os.path.lexists(section):

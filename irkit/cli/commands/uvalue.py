@@ -76,7 +76,7 @@ def uvalue(
     given = {name: value for name, value in locals().items() if value is not None}
     from irkit.io import read_log
     from irkit.study import parse_study, run
-    from irkit.study.tables.passive import PassiveTable
+    from irkit.study.file.tables.passive import PassiveTable
 
     options = log_options(dayfirst, option)
     named = {role: given[role] for role in _ROLES if role in given}
@@ -105,7 +105,7 @@ def _roles(
     path: Path, log: "pd.DataFrame", named: dict[str, str], surface: bool | None
 ) -> tuple[dict[str, str], list[Caveat]]:
     """Return the named columns, with guesses for the flux or temperatures if none is named."""
-    from irkit.study.columns import guess_roles, says_where
+    from irkit.study.file.roles import guess_roles, says_where
 
     guessed = guess_roles(log, surface=bool(surface))
     settled = {role for role in _ROLES for other in named if _group(role) == _group(other)}

@@ -36,7 +36,7 @@ def view(
     if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
         raise IrkitError("The viewer needs a screen, and there is none. Use `irkit run` here.")
 
-    from napari_irkit.panel import panel_of
+    from napari_irkit.window import panel_of
 
     viewer = napari.Viewer(title="irkit")
     screen = QApplication.primaryScreen().availableSize()

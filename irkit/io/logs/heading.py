@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from irkit.core import DataError
 from irkit.io.logs.columns import position_of
-from irkit.io.logs.layout import Layout
+from irkit.io.logs.layout import LogLayout
 from irkit.io.tables.cells import Kind, kind_of
 from irkit.io.tables.dates import is_time_name, looks_like_time, split_time, utc_offset
 from irkit.io.tables.units import known_unit, unit_in_name
@@ -19,7 +19,7 @@ _CALENDAR = (
 )  # fmt: skip
 
 
-def find_units(layout: Layout, names: Sequence[str]) -> dict[str, str]:
+def find_units(layout: LogLayout, names: Sequence[str]) -> dict[str, str]:
     """Return the unit of each column that states one: below its name, in it, or beside it."""
     letters = [match[1].upper() if (match := _LETTER_UNIT.fullmatch(n)) else "" for n in names]
     are_labels = not set(letters) <= {"", "C", "F", "K"}  # as in T_E, T_F
@@ -54,7 +54,7 @@ def given_units(units: Mapping[str, str] | None, names: Sequence[str]) -> dict[s
     return {names[position_of(name, names)]: unit_name(u) for name, u in (units or {}).items()}
 
 
-def stamp_columns(layout: Layout) -> list[int]:
+def stamp_columns(layout: LogLayout) -> list[int]:
     """Return the columns that, joined, spell each row's date and clock; none if there are none."""
     timed = [
         at
@@ -101,7 +101,7 @@ def _may_be_unit(cell: str, column: Kind) -> bool:
     return kind_of(cell) is Kind.TEXT and column is not Kind.TIME and not _NO_UNIT.fullmatch(cell)
 
 
-def _unit_beside(layout: Layout, at: int) -> str | None:
+def _unit_beside(layout: LogLayout, at: int) -> str | None:
     """Hand-held loggers repeat a value's unit in the column after it or, rarely, before it."""
     if layout.kinds[at] is not Kind.NUMBER:
         return None

@@ -21,7 +21,7 @@ _PROCESSING = re.compile(r"avg|smp|max|tot|std|wvc|ts|rn|mean|average|\[.*\]|\(.
 
 
 @dataclass(frozen=True)
-class Layout:
+class LogLayout:
     """The shape of a table; lines and columns are counted from 0.
 
     Attributes
@@ -50,7 +50,7 @@ class Layout:
         return [_usual_kind(cells) for cells in self.sample]
 
 
-def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
+def find_layout(sheet: Sheet, header: int | None = None) -> LogLayout:
     """Find the records by their likeness, and the names above them.
 
     `header` is the option of `read_log`: the line of the names from 1, or 0 for none.
@@ -72,7 +72,7 @@ def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
         records.insert(0, sheet.cells(first))  # the only one, in some logs, that has the date
     if names_at is None:
         sample = _by_column(records)
-        return Layout([""] * len(sample), None, first, sample, [])
+        return LogLayout([""] * len(sample), None, first, sample, [])
     below = [line for line in above if line > names_at]
     start = next((line for line in below if _is_damaged_record(sheet, line, anchor)), first)
     unit_rows = [row for line in below if line < start and any(row := _units(sheet.cells(line)))]
@@ -83,7 +83,7 @@ def find_layout(sheet: Sheet, header: int | None = None) -> Layout:
     names = _aligned(sheet, names_at, sample, anchor)
     width = max(len(names), len(sample))
     check_limit(sheet.path, width, MAX_COLUMNS, "columns")
-    return Layout(
+    return LogLayout(
         names + [""] * (width - len(names)),
         names_at,
         start,

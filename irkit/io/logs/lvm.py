@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.io.logs.elapsed import is_set, parse_elapsed
-from irkit.io.logs.layout import Layout
+from irkit.io.logs.layout import LogLayout
 from irkit.io.logs.options import Log, Options
 from irkit.io.logs.stamps import durations, parse_stamps
 from irkit.io.logs.table import read_records
@@ -38,7 +38,7 @@ def read_lvm(sheet: Sheet, options: Options) -> Log:
     cells = [sheet.cells(line) for line in spread(lines.tolist(), 60)]
     sample = [[row[at] for row in cells if row[at:] and row[at]] for at in range(len(names))]
     units = ["", *header.get("Y_Unit_Label", []), *[""] * len(names)]
-    layout = Layout(names, lines[0] - 1, lines[0], sample, [units])
+    layout = LogLayout(names, lines[0] - 1, lines[0], sample, [units])
 
     decimal = find_decimal(layout, options)
     written = read_cells(sheet, lines, len(names), usecols=[0], dtype=object, na_filter=False)

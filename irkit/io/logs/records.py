@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat
-from irkit.io.logs.layout import Layout, holds_units
+from irkit.io.logs.layout import LogLayout, holds_units
 from irkit.io.logs.values import count_cells
 from irkit.io.tables.cells import Kind, kind_of
 from irkit.io.tables.dates import is_time_name
@@ -16,7 +16,7 @@ _TOTAL = re.compile(r'\W*(?:total|sum|summe|mean|average|min|max)\w*:?"?[,;\t]',
 
 
 def keep_records(
-    sheet: Sheet, layout: Layout, lines: NDArray, is_timed: NDArray, time_column: int
+    sheet: Sheet, layout: LogLayout, lines: NDArray, is_timed: NDArray, time_column: int
 ) -> tuple[NDArray, list[Caveat]]:
     """Return which `lines` to keep. Comments, totals and repeated headings go without a word."""
     is_timed = is_timed.copy()
@@ -62,7 +62,7 @@ def keep_records(
     return is_timed & ~is_damaged, caveats
 
 
-def _is_new_heading(cells: list[str], layout: Layout, time_column: int) -> bool:
+def _is_new_heading(cells: list[str], layout: LogLayout, time_column: int) -> bool:
     words = [cell for cell in cells if kind_of(cell) is Kind.TEXT]
     is_wide = len(words) > max(1, sum(map(bool, layout.sample)) / 2)
     if layout.unit_rows and len(cells) > 1 and holds_units(cells):
@@ -71,7 +71,7 @@ def _is_new_heading(cells: list[str], layout: Layout, time_column: int) -> bool:
     return is_wide and (is_time_name(label) or len(set(words) & set(layout.names)) > 1)
 
 
-def _holds_readings(cells: list[str], layout: Layout, time_column: int, is_footer: bool) -> bool:
+def _holds_readings(cells: list[str], layout: LogLayout, time_column: int, is_footer: bool) -> bool:
     label = cells[time_column]
     has_digits = any(map(str.isdigit, label))
     is_labelled = not has_digits and any(kind_of(cell) is Kind.TEXT for cell in cells)
@@ -83,7 +83,7 @@ def _holds_readings(cells: list[str], layout: Layout, time_column: int, is_foote
 
 
 def _odd_widths(
-    sheet: Sheet, layout: Layout, lines: NDArray, is_timed: NDArray
+    sheet: Sheet, layout: LogLayout, lines: NDArray, is_timed: NDArray
 ) -> tuple[NDArray, NDArray]:
     """Return the records whose cells cannot be placed, and those that only lack the last ones."""
     counts, width = count_cells(sheet, lines), len(layout.names)

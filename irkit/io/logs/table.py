@@ -18,7 +18,7 @@ from irkit.io.logs.heading import (
     stamp_columns,
     stated_zone,
 )
-from irkit.io.logs.layout import Layout, find_layout
+from irkit.io.logs.layout import LogLayout, find_layout
 from irkit.io.logs.options import Log, Options
 from irkit.io.logs.records import keep_records
 from irkit.io.logs.stamps import Clock, parse_stamps
@@ -46,7 +46,12 @@ def read_table(sheet: Sheet, options: Options) -> Log:
 
 
 def read_records(
-    sheet: Sheet, layout: Layout, lines: NDArray, times: NDArray, timed: list[int], options: Options
+    sheet: Sheet,
+    layout: LogLayout,
+    lines: NDArray,
+    times: NDArray,
+    timed: list[int],
+    options: Options,
 ) -> Log:
     """Read some lines at `times`, leaving out the columns that are `timed`."""
     names = distinct_names(layout.names)
@@ -73,7 +78,7 @@ def read_records(
 
 
 def _time_columns(
-    sheet: Sheet, layout: Layout, names: list[str], units: dict[str, str], options: Options
+    sheet: Sheet, layout: LogLayout, names: list[str], units: dict[str, str], options: Options
 ) -> list[int]:
     stamps = stamp_columns(layout)
     if given := [position_of(name, names) for name in options.time_names]:
@@ -85,7 +90,7 @@ def _time_columns(
 
 
 def _elapsed_column(
-    sheet: Sheet, layout: Layout, names: list[str], units: dict[str, str], decimal: str
+    sheet: Sheet, layout: LogLayout, names: list[str], units: dict[str, str], decimal: str
 ) -> int:
     from irkit.io.formats.matrix_grid import is_matrix
 
@@ -125,7 +130,7 @@ def _elapsed_column(
 
 def _read_clock(
     sheet: Sheet,
-    layout: Layout,
+    layout: LogLayout,
     lines: NDArray,
     timed: list[int],
     units: list[str | None],
@@ -161,7 +166,7 @@ def _calendar_stamp(year: str, month: str, day: str, *clock: str) -> str:
     return f"{year}-{month}-{day} {reading}" + ("" if ":" in reading else ":00")
 
 
-def _unplaced_unit(sheet: Sheet, layout: Layout, log: Log) -> Iterator[Caveat]:
+def _unplaced_unit(sheet: Sheet, layout: LogLayout, log: Log) -> Iterator[Caveat]:
     """Warn of a title such as "All temperatures in °F", which does not say of which columns."""
     titles = sheet.lines[: layout.start if layout.header is None else layout.header]
     named = {unit for title in titles for unit in temperature_units(title[:1000])}

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from irkit.core import Caveat
 from irkit.io.limits import check_limit
 from irkit.io.logs.columns import listed
-from irkit.io.logs.layout import Layout
+from irkit.io.logs.layout import LogLayout
 from irkit.io.logs.options import Options
 from irkit.io.tables.cells import Kind, decimal_mark, kind_of, parse_numbers
 from irkit.io.tables.sheet import MAX_CELLS, Sheet
@@ -52,13 +52,13 @@ def read_cells(sheet: Sheet, rows: NDArray, width: int, **options: Any) -> pd.Da
     return table
 
 
-def find_decimal(layout: Layout, options: Options) -> str:
+def find_decimal(layout: LogLayout, options: Options) -> str:
     """Return the decimal mark that the user gave, or else the one that most cells have."""
     return options.decimal or decimal_mark(cell for cells in layout.sample for cell in cells)
 
 
 def read_values(
-    sheet: Sheet, layout: Layout, rows: NDArray, names: dict[int, str], options: Options
+    sheet: Sheet, layout: LogLayout, rows: NDArray, names: dict[int, str], options: Options
 ) -> tuple[dict[str, Any], dict[str, str], list[Caveat]]:
     """Return the columns that have `names`, the units written in their cells, and any doubts."""
     if not names:

@@ -1,16 +1,13 @@
 """What every step is."""
 
-from typing import TYPE_CHECKING
-
-from qtpy.QtCore import Qt
+from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QFrame, QScrollArea, QTabWidget, QWidget
 
 from napari_irkit.fields import Field
 from napari_irkit.plots import Plot
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
 from napari_irkit.widgets import column
-
-if TYPE_CHECKING:
-    from napari_irkit.panel import Panel
 
 
 class Step(QScrollArea):
@@ -22,11 +19,14 @@ class Step(QScrollArea):
     instead_of_plots = ""
     """What stands in the plots' place while there are none; empty for a step that has no plots."""
 
-    def __init__(self, panel: "Panel") -> None:
+    plots_changed = Signal(bool)
+    """True while the mouse is still moving what they show."""
+
+    def __init__(self, session: Session, stage: Stage) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.panel, self.session, self.stage = panel, panel.session, panel.stage
+        self.session, self.stage = session, stage
 
     def lay_out(self, *parts: QWidget | None) -> None:
         """Fill the page from the top."""

@@ -1,17 +1,14 @@
 """Emissivity, the mirror, the lens and the views: from the camera's frames to the wall."""
 
-from typing import TYPE_CHECKING
-
 from irkit.core import IrkitError
-from irkit.study.document import StudyDocument
+from irkit.study import StudyDocument
 from napari_irkit import dialogs
 from napari_irkit.fields import Choice, Entry, Form, number_list, numbers
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step, sections
 from napari_irkit.steps.views import Views
 from napari_irkit.widgets import Needs, Note, button, column, heading, row
-
-if TYPE_CHECKING:
-    from napari_irkit.panel import Panel
 
 _LENS_KEYS = ("lens", "focal_px", "centre_px", "distortion")
 _LENSES = {"brown": "Ordinary", "fisheye": "Fisheye"}
@@ -23,9 +20,8 @@ class CorrectStep(Step):
 
     title = "Correct"
 
-    def __init__(self, panel: "Panel") -> None:
-        super().__init__(panel)
-        session = self.session
+    def __init__(self, session: Session, stage: Stage) -> None:
+        super().__init__(session, stage)
         self.emissivity = Entry(session, ("wall", "emissivity"))
         self.reflected = Entry(session, ("conditions", "reflected"))
         self.mark = button("Mark the mirror", self._mark_mirror, checkable=True)
@@ -117,7 +113,7 @@ class CorrectStep(Step):
         self.mark.setChecked(self.stage.mirror.layer.mode == "add_rectangle")
 
     def _load_lens(self) -> None:
-        if not (path := dialogs.file(self, "Load a lens", self.panel.folder, dialogs.STUDIES)):
+        if not (path := dialogs.file(self, "Load a lens", self.session.folder, dialogs.STUDIES)):
             return
         try:
             source = StudyDocument.open(path)

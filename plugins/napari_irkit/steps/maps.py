@@ -1,22 +1,20 @@
 """Adding the results' maps, and the bridges' boundaries, as layers."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from napari.layers import Shapes
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QListWidget, QListWidgetItem
 
-from irkit.report.boundaries import plot_histogram
-from irkit.study import Results, ZoneResult
-from irkit.study.boundaries import temperature_map
+from irkit import kantorovich
+from irkit.report import plot_histogram
+from irkit.study import Map, Results, Scene, ZoneResult
 from napari_irkit.looks import placing
 from napari_irkit.plots import Plot
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step
 from napari_irkit.widgets import Needs, Note, main_button
-
-if TYPE_CHECKING:
-    from napari_irkit.panel import Panel
 
 # The maps that users look for: each one's title, and what it takes to have it.
 _USUAL = {
@@ -38,8 +36,8 @@ class MapsStep(Step):
 
     title = "Maps"
 
-    def __init__(self, panel: "Panel") -> None:
-        super().__init__(panel)
+    def __init__(self, session: Session, stage: Stage) -> None:
+        super().__init__(session, stage)
         self.calculate = main_button("Calculate the maps", self.session.calculate)
         self.needs, self.note = Needs(self.calculate), Note(tone="plain")
         self.hint = Note("Click a map to add it, or a grey one to see what it needs.")
@@ -102,9 +100,9 @@ class MapsStep(Step):
             self.note.say(results.maps[name].note)
         else:
             assert results.scene is not None
-            work = partial(temperature_map, results.scene, _UPSCALE)
+            work = partial(_upscaled, results.scene)
             self.session.run("Upscaling", work, partial(self.stage.add_map, name))
-        self.panel.show_plots()
+        self.plots_changed.emit(False)
 
     def _add_boundaries(self, results: Results) -> None:
         assert results.scene is not None
@@ -141,3 +139,8 @@ def _edges(name: str, zone: ZoneResult) -> str:
         return f"{name}: from {zone.edges_m[0]:.3f} to {zone.edges_m[1]:.3f} m."
     outlined = zone.details["boundary"].contours
     return f"{name}: {'outlined' if outlined else 'too narrow or faint for a boundary'}."
+
+
+def _upscaled(scene: Scene) -> Map:
+    values, grid = kantorovich(scene.temperature, _UPSCALE), scene.grid.scaled(_UPSCALE)
+    return Map(values, grid, "degC", _USUAL["upscaled"][0])

@@ -1,20 +1,19 @@
 """Opening pictures or a study, and choosing the method."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
+from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QMenu, QPushButton
 
-from irkit.study.thermograms import Thermograms
+from irkit.study import Thermograms
 from napari_irkit import dialogs
 from napari_irkit.fields import Choice, Entry, Form
 from napari_irkit.inputs import named_files
 from napari_irkit.samples import demo_study
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step
 from napari_irkit.widgets import Note, button, column, heading, row
-
-if TYPE_CHECKING:
-    from napari_irkit.panel import Panel
 
 _METHODS = {
     "steady": (
@@ -42,10 +41,11 @@ class OpenStep(Step):
 
     title = "Open"
     on_wall = False
+    chosen = Signal(object)
+    """The paths to open."""
 
-    def __init__(self, panel: "Panel") -> None:
-        super().__init__(panel)
-        session = self.session
+    def __init__(self, session: Session, stage: Stage) -> None:
+        super().__init__(session, stage)
         self.pictures = button("Pictures…", self._open_pictures, "One or more camera files")
         self.folder = button("Folder…", self._open_folder, "All the thermograms in a folder")
         self.study = button("Study…", self._open_study, "A study that you saved earlier")
@@ -98,26 +98,26 @@ class OpenStep(Step):
         self.times.setText(times[-30:] if isinstance(times, str) else "Choose a file of times…")
 
     def _open_pictures(self) -> None:
-        if paths := dialogs.files(self, "Open thermograms", self.panel.folder):
-            self.panel.open(paths)
+        if paths := dialogs.files(self, "Open thermograms", self.session.folder):
+            self.chosen.emit(paths)
 
     def _open_folder(self) -> None:
-        if path := dialogs.folder(self, "Open a folder of thermograms", self.panel.folder):
-            self.panel.open([path])
+        if path := dialogs.folder(self, "Open a folder of thermograms", self.session.folder):
+            self.chosen.emit([path])
 
     def _open_study(self) -> None:
-        if path := dialogs.file(self, "Open a study", self.panel.folder, dialogs.STUDIES):
-            self.panel.open([path])
+        if path := dialogs.file(self, "Open a study", self.session.folder, dialogs.STUDIES):
+            self.chosen.emit([path])
 
     def _open_demo(self, kind: str) -> None:
-        self.session.run("Simulating the demo", lambda: [demo_study(kind)], self.panel.open)
+        self.session.run("Simulating the demo", lambda: [demo_study(kind)], self.chosen.emit)
 
     def _choose_times(self) -> None:
-        if path := dialogs.file(self, "Choose the frames' times", self.panel.folder):
+        if path := dialogs.file(self, "Choose the frames' times", self.session.folder):
             self.session.set("thermograms", "times", value=self.session.document.relative(path))
 
     def _swap(self) -> None:
-        if paths := dialogs.files(self, "Use other thermograms", self.panel.folder):
+        if paths := dialogs.files(self, "Use other thermograms", self.session.folder):
             with self.session.editing() as document:
                 document.set("thermograms", "files", value=named_files(document, paths))
 

@@ -8,12 +8,12 @@ from napari.layers import Points
 from pydantic import ValidationError
 from qtpy.QtWidgets import QTableWidgetItem, QWidget
 
-from irkit.study.tables.pictures import ViewTable
+from irkit.study import ViewTable
 from napari_irkit.fields import as_text, number
 from napari_irkit.looks import KIND_COLOURS
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
-from napari_irkit.widgets import Needs, Note, TextTable, button, column, row
+from napari_irkit.widgets import Needs, Note, Table, button, column, row
 
 _FEWEST = 4
 _MARK_SHARE = 1 / 40  # of the picture's longer side
@@ -37,9 +37,7 @@ class KnownPoints(QWidget):
         self.layer.events.data.connect(self._on_points)
         self.click = button("Click points", self._toggle, checkable=True)
         self.drop = button("Remove point", self._drop)
-        self.table = TextTable(
-            ["Point", "x [px]", "y [px]", "x [m]", "y [m]"], editable=(1, 2, 3, 4)
-        )
+        self.table = Table(["Point", "x [px]", "y [px]", "x [m]", "y [m]"], editable=(1, 2, 3, 4))
         self.table.itemChanged.connect(self._on_typed)
         self.table.itemSelectionChanged.connect(self._show_drop)
         self.needs, self.advice = Needs(self.click), Note()
@@ -88,7 +86,7 @@ class KnownPoints(QWidget):
         if len(_whole(rows)) < len(rows):
             return "Type each point's x and y in metres from the wall's top-left corner, y down."
         if self.session.up_to_date and self.session.preview and self._view is not None:
-            view = self.session.preview.scene.layout.shots[self._view].rectifier.view
+            view = self.session.preview.scene.layout.views[self._view].rectifier.view
             if view.lens or len(rows) > _FEWEST:
                 return f"The points agree with each other to {view.residual_px:.1f} pixels."
             return "Four points always fit. A fifth would show a mistake."

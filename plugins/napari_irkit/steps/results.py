@@ -1,24 +1,25 @@
 """Running the study. An active one goes in two moves: the zones' series, then their fit."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from irkit.core import Estimate
 from irkit.inverse import ZoneSeries
-from irkit.report import plot_budget, plot_profile
-from irkit.report.active_plots import plot_contrasts, plot_fit, plot_fluxes, plot_residuals
-from irkit.report.blocks import expanded
-from irkit.report.passive import plot_wall_methods
-from irkit.study import Results, Scene
-from irkit.study.active import analyse, zone_series
-from irkit.study.pipeline import complete
-from irkit.study.results import LABELS
+from irkit.report import (
+    expanded,
+    plot_budget,
+    plot_contrasts,
+    plot_fit,
+    plot_fluxes,
+    plot_profile,
+    plot_residuals,
+    plot_wall_methods,
+)
+from irkit.study import LABELS, Results, Scene, analyse, zone_series
 from napari_irkit.plots import Plot
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step
-from napari_irkit.widgets import Needs, Note, TextTable, button, main_button, row
-
-if TYPE_CHECKING:
-    from napari_irkit.panel import Panel
+from napari_irkit.widgets import Needs, Note, Table, button, main_button, row
 
 _SHORT_LABELS = {"R_insulation": "R, insulation", "incidence_factor_meters": "I, by meters"}
 _FITTED = ("psi", "chi", "R", "R_insulation", "U")
@@ -31,15 +32,15 @@ class ResultsStep(Step):
     title = "Results"
     instead_of_plots = "The plots behind each result appear here."
 
-    def __init__(self, panel: "Panel") -> None:
-        super().__init__(panel)
+    def __init__(self, session: Session, stage: Stage) -> None:
+        super().__init__(session, stage)
         self.series = button("Plot the series", self._make_series, "Each zone's mean over time")
         self.fit = main_button("Fit them: find R and ψ", self._fit, "Runs the inverse method")
         self.calculate = main_button("Calculate", self.session.calculate)
         self.needs = Needs(self.series, self.fit, self.calculate)
-        self.table = TextTable(["Where", "Quantity", "Result (k = 2)"])
+        self.table = Table(["Where", "Quantity", "Result (k = 2)"])
         self.table.fit_columns(1, 2)
-        self.table.itemSelectionChanged.connect(panel.show_plots)
+        self.table.itemSelectionChanged.connect(lambda: self.plots_changed.emit(False))
         self.hint = Note()
         buttons = row(self.series, self.fit, self.calculate)
         self.lay_out(buttons, self.needs, self.hint, self.table)
@@ -91,7 +92,7 @@ class ResultsStep(Step):
 
         def fit(scene: Scene) -> tuple[ZoneSeries, Results]:
             series = zone_series(scene) if plotted is None else plotted
-            return series, complete(analyse(scene, series), scene.study)
+            return series, analyse(scene, series).complete(scene.study)
 
         def keep(found: tuple[ZoneSeries, Results]) -> None:
             session.series, session.results = found

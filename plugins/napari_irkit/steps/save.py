@@ -3,21 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import xarray as xr
 from qtpy.QtCore import QUrl
 from qtpy.QtGui import QDesktopServices
+from qtpy.QtWidgets import QApplication
 
-from irkit.io import write_csv, write_tiff
-from irkit.io.atomic import staged
+from irkit.core import IrkitError
+from irkit.io import staged, write_csv, write_tiff
 from irkit.study import run
 from napari_irkit import dialogs
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step
 from napari_irkit.widgets import Needs, Note, button, heading, main_button, row
-
-if TYPE_CHECKING:
-    from napari_irkit.panel import Panel
 
 
 class SaveStep(Step):
@@ -25,10 +24,10 @@ class SaveStep(Step):
 
     title = "Save"
 
-    def __init__(self, panel: "Panel") -> None:
-        super().__init__(panel)
-        self.save = main_button("Save the study", panel.save)
-        self.save_as = button("Save as…", partial(panel.save, elsewhere=True))
+    def __init__(self, session: Session, stage: Stage) -> None:
+        super().__init__(session, stage)
+        self.save = main_button("Save the study", self.save_study)
+        self.save_as = button("Save as…", partial(self.save_study, elsewhere=True))
         self.report = main_button("Export the report…", self._export_report)
         self.browse = button("Open it", self._browse, "Shows the report in your browser")
         self.series = button("Series as CSV…", self._export_series)
@@ -78,6 +77,28 @@ class SaveStep(Step):
         else:
             self.state.say("" if session.is_empty else "Not saved yet.")
 
+    def save_study(self, *, elsewhere: bool = False) -> bool:
+        """Save the study, asking where if need be; tell whether it was saved."""
+        if focused := QApplication.focusWidget():
+            focused.clearFocus()  # takes in what is being typed
+        session, path = self.session, None
+        document = session.document
+        if session.has_file and not elsewhere and document.would_overwrite:
+            question = f"{document.path.name} was changed by another program since it was opened."
+            if not (answer := dialogs.ask(self, question, "Save as…", "Replace it")):
+                return False
+            elsewhere = answer != "Replace it"
+        if elsewhere or not session.has_file:
+            path = dialogs.new_file(self, "Save the study", document.path, dialogs.STUDIES)
+            if path is None:
+                return False
+        try:
+            session.save(path)
+        except IrkitError as error:
+            session.complain(error)
+            return False
+        return True
+
     def _forget(self) -> None:
         self._written = None
 
@@ -85,7 +106,7 @@ class SaveStep(Step):
         session = self.session
         if (
             session.unsaved or not session.has_file or session.document.would_overwrite
-        ) and not self.panel.save():
+        ) and not self.save_study():
             return
         study = session.document.path
         if not (folder := dialogs.folder(self, "Choose a folder for the report", study.parent)):
@@ -136,7 +157,7 @@ class SaveStep(Step):
 
     def _export(self, name: str, kinds: str, write: Callable[[Path], object]) -> None:
         session = self.session
-        if not (path := dialogs.new_file(self, "Export", self.panel.folder / name, kinds)):
+        if not (path := dialogs.new_file(self, "Export", self.session.folder / name, kinds)):
             return
         if path.resolve() in {file.resolve() for file in session.inputs}:
             session.complain(f"{path.name} is an input of this study. Choose another name.")

@@ -1,29 +1,24 @@
 """The logger file and its columns, or constants, and each method's own settings."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import pandas as pd
 from matplotlib.axes import Axes
 from qtpy.QtWidgets import QGridLayout, QLabel, QWidget
 
-from irkit.core import IrkitError
-from irkit.core.units import pretty_unit
+from irkit.core import IrkitError, pretty_unit
 from irkit.io import column_in_si
 from irkit.report.axes import literal, time_axis
-from irkit.study.columns import guess_roles
-from irkit.study.sensors import ROLES
-from irkit.study.tables.sensors import ConditionsTable
+from irkit.study import ROLES, Study, guess_roles
 from napari_irkit import dialogs
 from napari_irkit.fields import Choice, Entry, Form
 from napari_irkit.plots import Plot
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step, sections
 from napari_irkit.steps.settings import Coefficient, Settings
 from napari_irkit.widgets import Note, button, column, row
 from napari_irkit.wording import ROLE_LABELS
-
-if TYPE_CHECKING:
-    from napari_irkit.panel import Panel
 
 _DATE_ORDERS = {None: "found from the file", True: "day first", False: "month first"}
 # The roles that each method has a use for. One that the study already gives is shown as well.
@@ -35,6 +30,7 @@ _USED = {
     "survey": ("air_in", "air_out", "humidity_in"),
     "passive": ("air_in", "air_out", "surface_in", "surface_out", "flux_in", "flux_out"),
 }
+_CONSTANTS = Study.model_fields["conditions"].get_default(call_default_factory=True).model_dump()
 _MOST_POINTS = 2000
 
 
@@ -43,9 +39,8 @@ class SensorsStep(Step):
 
     title = "Sensors"
 
-    def __init__(self, panel: "Panel") -> None:
-        super().__init__(panel)
-        session = self.session
+    def __init__(self, session: Session, stage: Stage) -> None:
+        super().__init__(session, stage)
         self.choose = button("", self._choose_log, "A CSV, text or Excel file")
         self.remove = button("Remove", lambda: session.set("log", value=None))
         self.hint = Note()
@@ -68,7 +63,7 @@ class SensorsStep(Step):
             self.columns[role].setMinimumWidth(150)
             grid.addWidget(self._labels[role], line, 0)
             grid.addWidget(self.columns[role], line, 1)
-            if _constant(role)[1] in ConditionsTable.model_fields:
+            if _constant(role)[1] in _CONSTANTS:
                 self.constants[role] = Entry(session, _constant(role))
                 self.constants[role].setMinimumWidth(64)
                 grid.addWidget(self.constants[role], line, 2)
@@ -135,7 +130,7 @@ class SensorsStep(Step):
         return {None: "found from the file"} | {n: n for n in (() if log is None else log.columns)}
 
     def _choose_log(self) -> None:
-        if path := dialogs.file(self, "Choose the logger file", self.panel.folder):
+        if path := dialogs.file(self, "Choose the logger file", self.session.folder):
             with self.session.editing() as document:
                 document.set("log", "file", value=document.relative(path))
             self._chosen = self.session.document.text

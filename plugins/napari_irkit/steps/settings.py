@@ -5,7 +5,7 @@ from typing import Any
 
 from qtpy.QtWidgets import QWidget
 
-from irkit.study.tables.h import KEYS
+from irkit.study import HTable
 from irkit.walls import METHODS
 from napari_irkit.fields import Choice, Entry, Form, moment, words_of
 from napari_irkit.session import Session
@@ -161,5 +161,5 @@ class Coefficient(QWidget):
 
 
 def _taken_by(method: str | None) -> set[str]:
-    needed, optional = KEYS.get(method or "", ((), ()))
+    needed, optional = HTable.KEYS.get(method or "", ((), ()))
     return {*needed, *optional}

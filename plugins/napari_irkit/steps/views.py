@@ -4,8 +4,8 @@ from typing import Any
 
 from qtpy.QtWidgets import QVBoxLayout, QWidget
 
-from irkit.study.document import Key
 from napari_irkit.fields import Entry, Form, numbers
+from napari_irkit.inputs import Key
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
 from napari_irkit.steps.points import KnownPoints, frames_of

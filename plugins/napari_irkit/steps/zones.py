@@ -1,30 +1,25 @@
 """Drawing, naming and detecting zones, with numbers that follow the mouse."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qtpy.QtCore import Qt
 from qtpy.QtGui import QColor
 from qtpy.QtWidgets import QTableWidgetItem
 
-from irkit.report import plot_plateau, plot_profile
+from irkit.report import expanded, plot_plateau, plot_profile
 from irkit.report.axes import GREY
-from irkit.report.blocks import expanded
-from irkit.study import ZoneResult
-from irkit.study.document import Key
-from irkit.study.results import LABELS
-from irkit.study.survey import propose_zones
-from irkit.study.tables.shapes import ZoneTable
+from irkit.study import LABELS, ZoneResult, ZoneTable, propose_zones
 from napari_irkit.fields import Choice, Form
+from napari_irkit.inputs import Key
 from napari_irkit.looks import KIND_COLOURS
 from napari_irkit.plots import Plot
 from napari_irkit.preview import Reading
+from napari_irkit.session import Session
+from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step
-from napari_irkit.widgets import Needs, Note, TextTable, button, column, main_button, row
+from napari_irkit.widgets import Needs, Note, Table, button, column, main_button, row
 from napari_irkit.wording import plain
-
-if TYPE_CHECKING:
-    from napari_irkit.panel import Panel
 
 _KINDS = {"sound": "sound wall", "linear": "linear bridge (ψ)", "point": "point bridge (χ)"}
 _DIRECTIONS = {None: "found from the picture", "vertical": "vertical", "horizontal": "horizontal"}
@@ -45,16 +40,15 @@ class ZonesStep(Step):
     title = "Zones"
     instead_of_plots = "Select a bridge to see its profile."
 
-    def __init__(self, panel: "Panel") -> None:
-        super().__init__(panel)
-        session = self.session
+    def __init__(self, session: Session, stage: Stage) -> None:
+        super().__init__(session, stage)
         self.tools = {
             mode: button(label, partial(self._use, mode), how, checkable=True)
             for mode, (label, how) in _TOOLS.items()
         }
         self.detect = main_button("Detect", self._detect, "Propose zones for the bridges in view")
         self.needs, self.hint = Needs(*self.tools.values(), self.detect), Note()
-        self.table = TextTable(["Zone", "Kind", "Result (k = 2)"], editable=(0,))
+        self.table = Table(["Zone", "Kind", "Result (k = 2)"], editable=(0,))
         self.table.fit_columns(1, 2)
         self.table.setMaximumHeight(_TABLE_HEIGHT)
         self.table.itemSelectionChanged.connect(lambda: session.select(self.table.selected))
@@ -170,7 +164,7 @@ class ZonesStep(Step):
         for line in range(self.table.rowCount()):
             if self.table.cell(line, 0).text() == name:
                 self.table.cell(line, 2).setText(_brief(reading))
-        self.panel.show_plots(moving=True)
+        self.plots_changed.emit(True)
 
     def _show_reading(self, name: str, reading: Reading | None) -> None:
         self._in_hand = name, reading

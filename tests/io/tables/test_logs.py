@@ -8,8 +8,7 @@ import pytest
 
 from irkit import IrkitError, read_log
 from irkit.core import FileError, IrkitWarning
-from irkit.io import NotThermogramError, column_in_si, find_column
-from irkit.io import read as read_thermogram
+from irkit.io import NotThermogramError, column_in_si, find_column, read as read_thermogram
 
 pytestmark = pytest.mark.filterwarnings("ignore::irkit.IrkitWarning")
 

@@ -1,0 +1,45 @@
+"""Series of readings: their glitches, and the uncertainty of their mean."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+from irkit.core.estimate import Estimate
+from irkit.core.residuals import effective_sample_size
+
+_LEAST_SPIKE = 5.0  # K or W/m²
+# What happens more often than in this share of the rows is the signal, as where a heater cycles.
+_RARE = 0.02
+
+
+def running_median(values: NDArray, window: int) -> NDArray:
+    """Return the median of the `window` values around each one, mirrored at the ends."""
+    return np.median(sliding_window_view(np.pad(values, window // 2, "reflect"), window), axis=1)
+
+
+def find_spikes(readings: ArrayLike) -> NDArray[np.bool_]:
+    """Mark a logger's glitches in a series of temperatures [°C] or heat fluxes [W/m²].
+
+    A spike leaves the running median of seven readings by that median's whole range, and by 5
+    more. A value that repeats counts as one reading, so an error code may last for many rows.
+
+    >>> find_spikes([20.1, 20.3, 20.2, 85.0, 20.2, 20.4, 20.3]).nonzero()[0]
+    array([3])
+    """
+    values = np.asarray(readings, dtype=float)
+    known, spikes = np.isfinite(values), np.zeros(values.shape, bool)
+    is_new = np.diff(values[known], prepend=np.nan) != 0
+    if known.any():
+        runs = values[known][is_new]
+        usual = running_median(runs, 7) if runs.size >= 7 else np.median(values[known])
+        spikes[known] = (np.abs(runs - usual) > np.ptp(usual) + _LEAST_SPIKE)[is_new.cumsum() - 1]
+    return spikes & (spikes.sum() <= max(1, _RARE * known.sum()) < known.sum() / 2)
+
+
+def series_mean(values: NDArray, unit: str, source: str) -> Estimate:
+    """Return the mean of an autocorrelated series, with its standard error under `source`."""
+    mean = Estimate(float(np.mean(values)), unit)
+    if len(values) < 3 or np.ptp(values) == 0:
+        return mean
+    count = effective_sample_size(values - mean.value)
+    return mean.with_term(source, np.std(values, ddof=1) / np.sqrt(count))

@@ -1,0 +1,122 @@
+"""What is calculated from a section file."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import pairwise
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from irkit.core import DataError, Estimate, StudyError
+from irkit.sections.file import AirTable, SectionFile, TemperaturesTable, TransientTable
+from irkit.simulate import (
+    Flank,
+    Iso10211Result,
+    MeshRefinement,
+    Section,
+    rate_section,
+    solve_transient,
+)
+from irkit.simulate.campaigns.weather import HOUR
+from irkit.simulate.conduction.rating import mould_temperature_factor
+from irkit.simulate.conduction.section import INSIDE, OUTSIDE
+from irkit.study.file.load import checked, read_tables
+
+
+@dataclass(frozen=True, eq=False)
+class SectionResults:
+    """The outcome of :func:`run_section`.
+
+    Attributes
+    ----------
+    path : Path
+    title : str
+    section : Section
+    rating : Iso10211Result
+    estimates : dict of Estimate
+        ``psi`` or ``chi`` where the flanks are known, ``coupling``, ``f_Rsi``, and ``f_Rsi_mould``,
+        which is at R_si = 0.25 m² K/W.
+    series : pandas.DataFrame or None
+        For ``[transient]``, by hour: the airs and the coldest inner surface [°C], and the heat
+        flow through each face [W/m, or W if axisymmetric].
+    """
+
+    path: Path
+    title: str
+    section: Section
+    rating: Iso10211Result
+    estimates: dict[str, Estimate]
+    series: pd.DataFrame | None
+
+
+def run_section(path: str | PathLike[str]) -> SectionResults:
+    """Read a section file and calculate ψ or χ, f_Rsi and any transient. Nothing is written."""
+    path = Path(path)
+    file = checked(SectionFile, read_tables(path), path)
+    section, flanks = _drawn(file, path)
+    with _at(path, "[mesh]"):
+        grading = MeshRefinement(**dict(file.mesh))
+    with _at(path):
+        rating = rate_section(
+            section,
+            flanks=flanks,
+            temp_air_in=file.conditions.air_in,
+            temp_air_out=file.conditions.air_out,
+            grading=grading,
+        )
+        mould = mould_temperature_factor(section, grading)
+        series = file.transient and _transient(section, file.transient, file.conditions, grading)
+    found = {name: getattr(rating, name) for name in ("psi", "chi", "coupling", "f_Rsi")}
+    estimates = {name: each for name, each in found.items() if each} | {"f_Rsi_mould": mould}
+    return SectionResults(path, file.title or path.stem, section, rating, estimates, series)
+
+
+@contextmanager
+def _at(path: Path, *place: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise StudyError(": ".join([str(path), *place, str(error)])) from None
+
+
+def _drawn(file: SectionFile, path: Path) -> tuple[Section, list[Flank]]:
+    def each(name: str, make: Callable[[Any], Any]) -> tuple[Any, ...]:
+        made = []
+        for number, table in enumerate(getattr(file, name), 1):
+            with _at(path, f"[[{name}]] number {number}"):
+                made.append(make(table))
+        return tuple(made)
+
+    blocks, airs = each("blocks", file.block), each("airs", AirTable.air)
+    flanks = each("flanks", lambda table: Flank(**dict(table)))
+    with _at(path):
+        return Section(blocks, airs or Section.airs, file.axisymmetric), list(flanks)
+
+
+def _transient(
+    section: Section, table: TransientTable, steady: TemperaturesTable, grading: MeshRefinement
+) -> pd.DataFrame:
+    spans = [
+        np.linspace(start, end, math.ceil(round((end - start) * HOUR / table.step_s, 9)) + 1)[1:]
+        for start, end in pairwise(table.hours)
+    ]
+    hours = np.concatenate([table.hours[:1], *spans])
+    air_in, air_out = (
+        np.interp(hours, table.hours, given or [constant] * len(table.hours))
+        for given, constant in ((table.air_in, steady.air_in), (table.air_out, steady.air_out))
+    )
+    airs = {INSIDE: air_in, OUTSIDE: air_out}
+    surfaces = solve_transient(section, hours * HOUR, airs, grading=grading).surfaces
+    columns = {
+        "temp_air_in": air_in,
+        "temp_air_out": air_out,
+        "temp_surface_coldest": surfaces[INSIDE].temperature.min(axis=1),
+        "heat_flow_in": surfaces[INSIDE].heat_flow,
+        "heat_flow_out": surfaces[OUTSIDE].heat_flow,
+    }
+    return pd.DataFrame(columns, pd.Index(hours, name="hours"))

@@ -1,0 +1,1 @@
+"""Walls, rooms and a camera that films them: campaigns with known answers."""

@@ -1,0 +1,87 @@
+"""Walls, weathers and cameras for demonstrations and tests."""
+
+from irkit.simulate.campaigns.camera import Camera
+from irkit.simulate.campaigns.wall import Bridge, MaterialLayer, Wall
+from irkit.simulate.campaigns.weather import Weather
+from irkit.simulate.conduction import materials as made_of
+
+WINTER = Weather(temp_air_in=20, temp_air_out=0)
+FROST = Weather(temp_air_in=22, temp_air_out=-5)
+SPRING = Weather(temp_air_in=16, temp_air_out=8)
+CHANGEABLE = Weather(temp_air_in=20, temp_air_out=4, swing=3.5, spells=2.5, swing_in=1.2)
+
+CAMERA = Camera(offset=1.2)
+RECTILINEAR_CAMERA = Camera(shape=(240, 320), distortion=())
+
+LINED_BLOCK = Wall(
+    (
+        MaterialLayer(0.0125, made_of.PLASTERBOARD),
+        MaterialLayer(0.1, made_of.MINERAL_WOOL),
+        MaterialLayer(0.2, made_of.BRICK),
+    ),
+    (
+        Bridge("timber stud", 0.45, 0.06, made_of.TIMBER),
+        Bridge("steel stud", 1.0, 0.045, made_of.STEEL, profile="channel"),
+        Bridge("timber post", 2.55, 0.14, made_of.TIMBER),
+    ),
+    size_m=(3.2, 2.0),
+)
+"""Masonry with an insulated lining, whose frame crosses the insulation."""
+
+TIMBER_FRAME = Wall(
+    (
+        MaterialLayer(0.015, made_of.PLASTERBOARD),
+        MaterialLayer(0.14, made_of.MINERAL_WOOL),
+        MaterialLayer(0.02, made_of.WOOD_BOARD),
+    ),
+    (
+        Bridge("stud", 0.7, 0.045, made_of.TIMBER),
+        Bridge("double stud", 2.3, 0.09, made_of.TIMBER),
+    ),
+)
+"""A light wall with weak bridges."""
+
+STEEL_PANEL = Wall(
+    (
+        MaterialLayer(0.012, made_of.WOOD_BOARD),
+        MaterialLayer(0.12, made_of.POLYSTYRENE),
+        MaterialLayer(0.012, made_of.WOOD_BOARD),
+    ),
+    (Bridge("post", 0.9, 0.12, made_of.STEEL, profile="box", sheet_m=0.004),),
+    size_m=(1.6, 1.2),
+)
+"""An insulated panel with a hollow steel post."""
+
+PILLAR_AND_BOLT = Wall(
+    (
+        MaterialLayer(0.01, made_of.PLASTERBOARD),
+        MaterialLayer(0.06, made_of.POLYSTYRENE),
+        MaterialLayer(0.012, made_of.WOOD_BOARD),
+    ),
+    (
+        Bridge("pillar", 0.4, 0.14, made_of.TIMBER),
+        Bridge("bolt", 1.3, 0.012, made_of.STEEL, y_m=0.6),
+    ),
+    size_m=(1.6, 1.2),
+)
+"""A thin panel that hides a timber pillar and a steel bolt."""
+
+CONCRETE_FRAME = Wall(
+    (
+        MaterialLayer(0.015, made_of.PLASTER),
+        MaterialLayer(0.24, made_of.AERATED_BLOCK),
+        MaterialLayer(0.02, made_of.PLASTER),
+    ),
+    (Bridge("column", 0.8, 0.25, made_of.CONCRETE),),
+)
+"""Aerated blocks between concrete columns: a wide, strong bridge."""
+
+CAVITY_WALL = Wall(
+    (
+        MaterialLayer(0.015, made_of.PLASTER),
+        MaterialLayer(0.1, made_of.BRICK),
+        MaterialLayer(0.06, made_of.MINERAL_WOOL),
+        MaterialLayer(0.1, made_of.BRICK),
+    )
+)
+"""Two leaves of brick with a filled cavity, and no bridges."""

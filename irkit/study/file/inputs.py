@@ -1,0 +1,52 @@
+"""The files that a study reads, and how results record them."""
+
+import glob
+import hashlib
+import os
+from pathlib import Path
+
+from irkit.io import find_files
+from irkit.study.file.load import locate
+from irkit.study.file.schema import Study
+
+
+def thermogram_sources(study: Study) -> list[str]:
+    """Return paths and patterns for `read`; the study's own folder is never part of a pattern."""
+    written = study.thermograms.files if study.thermograms else []
+    home, sources = study.path.parent, []
+    for each in [written] if isinstance(written, str) else written:
+        path = locate(study, each)
+        if glob.has_magic(each) and not path.exists() and path.is_relative_to(home):
+            path = Path(glob.escape(str(home))) / path.relative_to(home)
+        sources.append(str(path))
+    return sources
+
+
+def side_files(study: Study) -> dict[str, Path]:
+    """Return the study's other inputs, where it has them: ``times``, ``blackbody`` and ``log``."""
+    written = {key: getattr(study.thermograms, key, None) for key in ("times", "blackbody")}
+    written["log"] = study.log and study.log.file
+    return {key: locate(study, each) for key, each in written.items() if isinstance(each, str)}
+
+
+def input_files(study: Study) -> list[Path]:
+    """Return every file that running `study` would read, without opening any."""
+    sources = thermogram_sources(study)
+    return [*(find_files(sources) if sources else ()), *side_files(study).values()]
+
+
+def relative_name(file: Path, folder: Path) -> str:
+    """Return the path from `folder` to `file`, with slashes."""
+    try:
+        return Path(os.path.relpath(file, folder)).as_posix()
+    except ValueError:  # on another drive
+        return file.as_posix()
+
+
+def sha256(path: Path) -> str:
+    """Return the digest of a file, or of all the files of a Zarr store."""
+    digest = hashlib.sha256()
+    for file in filter(Path.is_file, sorted(path.rglob("*")) if path.is_dir() else [path]):
+        with file.open("rb") as stream:
+            hashlib.file_digest(stream, lambda: digest)
+    return digest.hexdigest()

@@ -1,0 +1,96 @@
+"""A study: what was measured, where, and by which method to analyse it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from irkit.core import DataError, StudyError, Uncertainty
+from irkit.study.file.tables.active import ActiveTable
+from irkit.study.file.tables.base import Table
+from irkit.study.file.tables.h import HTable
+from irkit.study.file.tables.outdoor import OutdoorTable
+from irkit.study.file.tables.passive import PassiveTable
+from irkit.study.file.tables.pictures import CameraTable, ThermogramsTable, ViewTable
+from irkit.study.file.tables.sensors import ConditionsTable, LogTable, UncertaintyTable
+from irkit.study.file.tables.shapes import MirrorTable, PatchTable, ProbeTable, ZoneTable
+from irkit.study.file.tables.steady import SteadyTable
+from irkit.study.file.tables.survey import SurveyTable
+from irkit.study.file.tables.wall import WallTable
+
+FORMAT = 1
+
+
+class Study(Table):
+    """The content of a study file. Make one with `load_study` or `parse_study`."""
+
+    format: Literal[1] = 1
+    """The version of this file format."""
+    title: str = ""
+    """The report's heading."""
+    method: Literal["steady", "outdoor", "active", "passive", "survey"]
+    """How to analyse the data."""
+    thermograms: ThermogramsTable | None = None
+    camera: CameraTable = Field(default_factory=CameraTable)
+    wall: WallTable = Field(default_factory=WallTable)
+    views: list[ViewTable] = Field(default_factory=list)
+    log: LogTable | None = None
+    conditions: ConditionsTable = Field(default_factory=ConditionsTable)
+    mirror: MirrorTable | None = None
+    probes: list[ProbeTable] = Field(default_factory=list)
+    patches: list[PatchTable] = Field(default_factory=list)
+    zones: list[ZoneTable] = Field(default_factory=list)
+    uncertainty: UncertaintyTable = Field(default_factory=UncertaintyTable)
+    steady: SteadyTable = Field(default_factory=SteadyTable)
+    outdoor: OutdoorTable = Field(default_factory=OutdoorTable)
+    active: ActiveTable = Field(default_factory=ActiveTable)
+    h: HTable | None = None
+    passive: PassiveTable = Field(default_factory=PassiveTable)
+    survey: SurveyTable = Field(default_factory=SurveyTable)
+
+    _path: Path = PrivateAttr(default=Path("study.toml"))
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        needed = "log" if self.method == "passive" else "thermograms"
+        if getattr(self, needed) is None:
+            raise ValueError(f"the {self.method} method needs a [{needed}] table. Add one")
+        for table, entries in (("zones", self.zones), ("views", self.views)):
+            for name, count in Counter(entry.name for entry in entries).items():
+                if name and count > 1:
+                    raise ValueError(f"{count} [[{table}]] are named {name!r}. Rename them")
+        return self
+
+    @property
+    def path(self) -> Path:
+        """The study's file, to which its paths are relative."""
+        return self._path
+
+    @property
+    def side(self) -> Literal["inside", "outside"]:
+        """The face of the wall that the pictures show."""
+        return self.wall.side or ("outside" if self.method == "outdoor" else "inside")
+
+    def near(self, sensor: Literal["air", "surface"]) -> str:
+        """Return the role of the `sensor` on that side, such as ``air_in``."""
+        return f"{sensor}_{self.side.removesuffix('side')}"
+
+    @property
+    def instruments(self) -> Uncertainty:
+        """The standard uncertainties of the instruments."""
+        return Uncertainty(**dict(self.uncertainty))
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Name this study and `place` in any error that the data or arguments cause meanwhile."""
+        try:
+            yield
+        except DataError as error:
+            raise self.error(place, error) from None
+
+    def error(self, place: str, problem: object) -> StudyError:
+        """Return the error for a `problem` at a `place` in this study, such as ``[log]``."""
+        return StudyError(f"{self.path}: {place}: {problem}")

@@ -1,0 +1,91 @@
+"""The tables that mark places on the wall."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from irkit.study.file.tables.base import Celsius, Emissivity, Point, Table
+
+Rectangle = tuple[float, float, float, float]
+Polygon = Annotated[list[Point], Field(min_length=3)]
+
+
+class ShapeTable(Table):
+    """One shape, in metres on the wall or in the pixels of a view."""
+
+    rect_m: Rectangle | None = None
+    """A rectangle `[x0, y0, x1, y1]`; `rect_px` in pixels."""
+    rect_px: Rectangle | None = None
+    polygon_m: Polygon | None = None
+    """A polygon's corners `[[x, y], ...]`; `polygon_px` in pixels."""
+    polygon_px: Polygon | None = None
+    line_m: tuple[Point, Point] | None = None
+    """A line `[[x0, y0], [x1, y1]]`, one pixel wide, across a bridge; `line_px` in pixels."""
+    line_px: tuple[Point, Point] | None = None
+    view: str | None = None
+    """The view in whose pixels the shape is given; the first by default."""
+
+    @field_validator("line_m", "line_px", mode="before")
+    @classmethod
+    def _as_two_points(cls, ends: Any) -> Any:
+        is_flat = isinstance(ends, list | tuple) and len(ends) == 4
+        return (ends[:2], ends[2:]) if is_flat else ends
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if len(self._shape_keys()) != 1:
+            raise ValueError("give one shape: rect_, polygon_ or line_, with m or px")
+        return self
+
+    @property
+    def shape(self) -> tuple[str, str, Any]:
+        """The form (rect, polygon or line), the unit (m or px) and the coordinates."""
+        (key,) = self._shape_keys()
+        form, unit = key.split("_")
+        return form, unit, getattr(self, key)
+
+    def _shape_keys(self) -> list[str]:
+        return [key for key, value in self if key.endswith(("_m", "_px")) and value is not None]
+
+
+class FluxMeterTable(Table):
+    """A heat-flux meter on a bridge."""
+
+    flux: float | str
+    """Its reading in W/m², or its column in the log."""
+    share: Annotated[float, Field(gt=0, le=1)]
+    """The share of the zone that it stands for."""
+
+
+class ZoneTable(ShapeTable):
+    """A bridge, or sound wall to compare bridges with."""
+
+    name: Annotated[str, Field(min_length=1)]
+    """Its name in the results."""
+    kind: Literal["sound", "linear", "point"]
+    """`linear` gives ψ and `point` gives χ."""
+    along: Literal["vertical", "horizontal"] | float | None = None
+    """The bridge's direction, in degrees from +x towards +y; found from the picture by default."""
+    flux_meters: list[FluxMeterTable] = Field(default_factory=list)
+    """Meters in the zone, `[{flux, share}, ...]`, for a second incidence factor from them."""
+
+
+class MirrorTable(ShapeTable):
+    """The crumpled foil that shows the reflected temperature. Keep inside its edges."""
+
+    emissivity: Annotated[float, Field(ge=0, le=0.5)] = 0.05
+    """The foil's own emissivity."""
+
+
+class ProbeTable(ShapeTable):
+    """A further contact probe, and the patch of wall that the camera should compare with it."""
+
+    temperature: Celsius | str
+    """Its reading in °C, or its column in the log."""
+
+
+class PatchTable(ShapeTable):
+    """Part of the wall with another finish."""
+
+    emissivity: Emissivity
+    """Its emissivity."""

@@ -1,0 +1,79 @@
+"""The table that describes the wall."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from irkit.study.file.tables.base import Emissivity, NonNegative, Positive, Table
+
+Infrared = Literal["madding", "fokaides", "tejedor", "albatici", "dall_o", "tanner"]
+Method = Literal[
+    "calculated",
+    "average",
+    "night",
+    "storage",
+    "storage_tapered",
+    "hot_box",
+    "dynamic",
+    "anderlind",
+    "arx",
+    "one_mass",
+    "two_mass",
+    "one_mass_posterior",
+    "two_mass_posterior",
+    "layered",
+    "thermometric",
+    "thermometric_mean",
+    Infrared,
+]
+_Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class LayerTable(Table):
+    """A layer of the sound wall. List them from indoors."""
+
+    name: str = ""
+    """For the report."""
+    thickness_m: Positive
+    """Its thickness."""
+    conductivity: Positive | tuple[Positive, Positive]
+    """W/(m K), or its lowest and highest value. For an air gap, thickness over resistance."""
+    heat_capacity: NonNegative | None = None
+    """Density times specific heat, J/(m³ K); for the storage correction."""
+    temperature_factor: Positive = 1.0
+    """Multiplies the conductivity, for the climate's temperature."""
+    moisture_factor: Positive = 1.0
+    """Multiplies the conductivity, for its moisture."""
+    conductivity_error: _Share = 0.03
+    """Relative standard uncertainty of a single conductivity."""
+    thickness_error: _Share = 0.01
+    """Relative standard uncertainty of the thickness."""
+
+
+class WallTable(Table):
+    """The wall."""
+
+    size_m: tuple[Positive, Positive] | None = None
+    """Its width and height; all that the views see by default."""
+    pixel_m: Positive | None = None
+    """The size of a pixel in the maps; about the camera's by default."""
+    side: Literal["inside", "outside"] | None = None
+    """The face in the pictures: outside for the outdoor method, else inside by default."""
+    emissivity: Emissivity | None = None
+    """Of that face; the camera file's setting by default."""
+    U: Positive | None = None
+    """The sound wall's transmittance, W/(m² K); from the log by default."""
+    U_method: Method | None = None
+    """The method that gives it; by default the recommended one that the log or layers allow."""
+    U_maps: list[Infrared] = Field(default_factory=list)
+    """The infrared formulas by which to map U."""
+    heat_flow: Literal["horizontal", "upward", "downward"] = "horizontal"
+    """Chooses ISO 6946's inner surface resistance, in U and in ψ; upward for a ceiling."""
+    layers: list[LayerTable] = Field(default_factory=list)
+    """For the calculated U and the storage correction."""
+
+    @model_validator(mode="after")
+    def _has_one_U(self) -> Self:
+        if self.U is not None and self.U_method is not None:
+            raise ValueError("U and U_method are both given. Remove one")
+        return self

@@ -1,0 +1,144 @@
+"""The results that every method with pictures gives."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from irkit.core import Caveat, DataError, Estimate, propagate
+from irkit.imaging.filters import coldest_spot
+from irkit.study.results.details import Map
+from irkit.study.results.results import Results, ZoneResult
+from irkit.study.scene.layout import Zone
+from irkit.study.scene.scene import Scene
+from irkit.surface import dew_point, surface_humidity, temperature_factor
+from irkit.surface.checks import check_face
+
+# Below the first difference between indoors and outdoors there is no result; below the second,
+# a weak one. [K]
+LEAST_DIFFERENCE, GOOD_DIFFERENCE = 2.0, 10.0
+_NOTABLE_SHARE = 0.02  # of a zone's area
+_CONDITIONS = {
+    "air_in": "Indoor air",
+    "air_out": "Outdoor air",
+    "wind": "Wind speed",
+    "humidity_in": "Indoor humidity",
+}
+
+
+def begin_results(scene: Scene) -> Results:
+    """Return the temperature map, the series, the conditions and the zones' temperatures."""
+    study, calibration = scene.study, scene.calibration
+    results = Results(study.title or study.path.stem, study.method, scene=scene)
+    results.files = [*scene.thermograms.files, *filter(None, [scene.sensors.file])]
+    results.warnings = [
+        *scene.warnings,
+        *(each for zone in scene.zones for each in _flaws(scene, zone)),
+    ]
+    results.maps["temperature"] = Map(scene.temperature, scene.grid, "degC", "Surface temperature")
+    temperatures = scene.contrasts.add(scene.series["temp_sound"].to_numpy(), axis=0)
+    results.series = pd.concat([scene.series, temperatures.add_prefix("temp_surface:")], axis=1)
+    for view in scene.layout.views if scene.layout.metric else ():
+        residual = view.rectifier.view.residual_px
+        results.views[view.name] = {"frames": len(view.frames), "residual_px": residual}
+    for role, name in _CONDITIONS.items():
+        if role in scene.sensors:
+            results.conditions[name] = scene.condition(role)
+    if scene.mirror:
+        results.conditions["Reflected temperature"] = calibration.temp_reflected
+    for zone in scene.zones:
+        mean = scene.temperature_at(zone.region.mean(scene.temperature, scene.grid))
+        results.zones[zone.name] = ZoneResult(zone.kind, {"temp_surface": mean}, zone.region)
+    return results
+
+
+def has_airs(scene: Scene) -> bool:
+    """Whether the air's temperature is known on both sides."""
+    return "air_in" in scene.sensors and "air_out" in scene.sensors
+
+
+def air_difference(scene: Scene) -> Estimate:
+    """Return indoor minus outdoor air temperature, refused or warned of when it is small."""
+    scene.sensors.require("air_in", "air_out", purpose=f"the {scene.study.method} method")
+    airs = scene.condition("air_in"), scene.condition("air_out")
+    return checked_difference(scene, propagate(np.subtract, *airs, unit="K"))
+
+
+def checked_difference(scene: Scene, difference: Estimate) -> Estimate:
+    """Refuse or warn of a small temperature `difference` across the wall."""
+    size = abs(difference.value)
+    if size < LEAST_DIFFERENCE:
+        raise scene.study.error(
+            "[log]" if scene.study.log else "[conditions]",
+            f"there is almost no temperature difference across the wall ({size:.1f} K). Measure "
+            f"with {GOOD_DIFFERENCE:g} K or more, or heat the room and use the active method.",
+        )
+    if size >= GOOD_DIFFERENCE:
+        return difference
+    message = f"The temperature difference is only {size:.1f} K; {GOOD_DIFFERENCE:g} K is advised."
+    return difference.with_warnings(Caveat("small_temperature_difference", message))
+
+
+def check_side(scene: Scene, temp_sound: float) -> None:
+    """Refuse a wall that cannot be seen from the study's side, given both airs."""
+    near = scene.study.near("air")
+    air, behind = (scene.condition(role).value for role in (near, *{"air_in", "air_out"} - {near}))
+    try:
+        check_face(temp_sound, air, behind, scene.study.side)
+    except DataError as error:
+        place = "[log]" if scene.sensors.logged(near) else "[conditions]"
+        raise scene.study.error(place, error) from None
+
+
+def add_moisture(results: Results, scene: Scene) -> None:
+    """Add f_Rsi, and with humidity the dew-point and mould maps, as far as the sensors allow."""
+    if scene.study.side != "inside" or "air_in" not in scene.sensors:
+        return
+    wall, air_in = scene.on_wall(scene.temperature), scene.condition("air_in")
+    if "air_out" in scene.sensors:
+        air_out = scene.condition("air_out")
+        if air_in.value - air_out.value >= LEAST_DIFFERENCE:
+            factor = temperature_factor(wall, air_in.value, air_out.value)
+            results.maps["f_Rsi"] = Map(factor, scene.grid, "1", "Temperature factor f_Rsi")
+            for zone in scene.zones:
+                coldest = scene.temperature_at(_coldest(scene, zone))
+                estimate = propagate(temperature_factor, coldest, air_in, air_out, unit="1")
+                results.zones[zone.name].estimates["f_Rsi"] = estimate
+    if "humidity_in" in scene.sensors:
+        room = air_in.value, scene.condition("humidity_in").value
+        results.maps["dew_point_margin"] = Map(
+            wall - dew_point(*room),
+            scene.grid,
+            "K",
+            "Margin above the dew point",
+            f"Water condenses below 0 K; the dew point is {dew_point(*room):.1f} °C.",
+        )
+        results.maps["mould_risk"] = Map(
+            surface_humidity(wall, *room),
+            scene.grid,
+            "%",
+            "Mould risk: humidity at the surface",
+            "Mould can grow from 80 %. That limit is for monthly means, so one survey is only "
+            "an indication.",
+        )
+
+
+def _flaws(scene: Scene, zone: Zone) -> Iterator[Caveat]:
+    """Yield what keeps a zone's mean from being that of the wall in it."""
+    yield from zone.warnings
+    region, grid = zone.region, scene.grid
+    blank = region.share_seen(scene.layout.seen, grid) - region.share_seen(scene.temperature, grid)
+    if blank > _NOTABLE_SHARE:
+        message = f"{blank:.0%} of the zone {zone.name!r} holds no temperatures."
+        yield Caveat("zone_partly_blank", f"{message} The rest stands for it all.")
+    if scene.mirror and region.mean(scene.mirror.weights(grid), grid) > _NOTABLE_SHARE / 10:
+        message = f"The zone {zone.name!r} takes in the mirror, which is not wall. Move it."
+        yield Caveat("zone_on_mirror", message)
+
+
+def _coldest(scene: Scene, zone: Zone) -> float:
+    """Return a bridge's coldest 3 × 3 pixels, or a sound zone's mean."""
+    if zone.kind == "sound":
+        return zone.region.mean(scene.temperature, scene.grid)
+    window, shares = zone.region.window(scene.grid)
+    return coldest_spot(np.where(shares > 0, scene.temperature[window], np.nan))

@@ -1,0 +1,111 @@
+"""The reference temperature that a steady study chooses, and what is wrong with it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from irkit.core import Caveat, Estimate, propagate
+from irkit.study.methods.shared.basics import air_difference, check_side, has_airs
+from irkit.study.scene.scene import Scene
+from irkit.surface import radiative_coefficient, reference
+from irkit.surface.checks import flux_opposes
+
+# A sound wall nearer than this to the reference shows no heat flow. [K]
+_LEAST_DIFFERENCE = 0.05
+
+
+def surface_difference(scene: Scene, temp_sound: float, U: Estimate | None) -> Estimate:
+    """Return the reference temperature minus the sound wall's. [K]"""
+    study, chosen, expected = scene.study, scene.study.steady.reference, None
+    across = air_difference(scene) if has_airs(scene) else None
+    if across is not None:
+        check_side(scene, temp_sound)
+        if U is not None and study.side == "inside":
+            expected = reference.expected_difference(U.value * across.value, study.wall.heat_flow)
+    if chosen in ("mirror", "operative") or (chosen is None and scene.mirror):
+        found = _from_mirror(scene, temp_sound)
+    else:
+        found = _from_air(scene, temp_sound, expected)
+    _check(scene, found.value, across)
+    found = found if expected is None else _compared(found, expected.value)
+    return found.with_warnings(*(across.warnings if across else ()))
+
+
+def _from_mirror(scene: Scene, temp_sound: float) -> Estimate:
+    """Return T_env minus the sound wall, taken within frames so that no drift enters."""
+    if scene.mirror is None:
+        raise scene.study.error("[steady] reference", 'needs a [mirror]. Add one, or use "air".')
+    calibration = scene.calibration
+    radiant = propagate(np.subtract, calibration.temp_reflected, calibration.temp_sound, unit="K")
+    anchor = scene.anchor.mean(scene.temperature, scene.grid)
+    radiant = replace(radiant, value=radiant.value + anchor - temp_sound)
+    if scene.study.near("air") in scene.sensors and calibration.probed:
+        return _with_air(scene, radiant)
+    if scene.study.steady.reference == "operative":
+        raise scene.study.error(
+            "[steady] reference",
+            'needs the air\'s temperature and a contact probe on the sound wall. Or use "mirror".',
+        )
+    return radiant
+
+
+def _with_air(scene: Scene, radiant: Estimate) -> Estimate:
+    """The air drives convection; the mirror stands in for it unless they clearly differ."""
+    study, calibration, chosen = scene.study, scene.calibration, scene.study.steady.reference
+    air, heat_flow = scene.condition(study.near("air")), study.wall.heat_flow
+    warmer = propagate(np.subtract, air, calibration.temp_reflected, unit="K")
+    share = usual = reference.convective_share(heat_flow)
+    if study.side == "inside" and "flux_in" in scene.sensors:
+        temps = calibration.temp_sound.value, calibration.temp_reflected.value
+        h = float(radiative_coefficient(*temps, emissivity=calibration.emissivity))
+        flux = scene.condition("flux_in")
+        warmer, share = reference.operative_weighting(radiant, warmer, flux, h, heat_flow)
+    message = f"The air differs from the surroundings by {warmer.value:+.1f} K, "
+    if chosen == "operative" or (chosen is None and abs(warmer.value) > 2 * warmer.u):
+        found = reference.operative_difference(radiant, warmer, share)
+        message += "so their operative mean is the reference. Check the air probe and its place."
+        return found if chosen else found.with_warnings(Caveat("operative_reference", message))
+    found = reference.radiant_difference(radiant, warmer, usual)
+    if found.budget["air unlike surroundings"] < 0.1 * abs(found.value):
+        return found
+    message += 'and the mirror method takes them to be alike. Compare with reference = "operative".'
+    return found.with_warnings(Caveat("air_unlike_surroundings", message))
+
+
+def _from_air(scene: Scene, temp_sound: float, expected: Estimate | None) -> Estimate:
+    """Return the air minus the sound wall, which carries the camera's whole offset."""
+    scene.sensors.require(role := scene.study.near("air"), purpose="the air as reference")
+    wall = scene.temperature_at(temp_sound)
+    found = propagate(np.subtract, scene.condition(role), wall, unit="K")
+    if scene.calibration.probed or not found.budget.get("camera offset"):
+        return found
+    found = found if expected is None else reference.bound_camera_offset(found, expected)
+    return found.with_warnings(reference.OFFSET_UNCHECKED)
+
+
+def _compared(found: Estimate, expected: float) -> Estimate:
+    """Warn of a difference that needs an h under half, or over twice, the standard one."""
+    if 0.5 < found.value / expected < 2 or abs(found.value - expected) < 2 * found.u:
+        return found
+    message = (
+        f"The sound wall lies {abs(found.value):.2f} K from its reference, but its U implies about "
+        f"{abs(expected):.2f} K, so ψ and χ may be off by that ratio. Check U, the sound zone, "
+        "the mirror, the air temperatures and the camera's offset."
+    )
+    return found.with_warnings(Caveat("drop_disagrees", message))
+
+
+def _check(scene: Scene, found: float, across: Estimate | None) -> None:
+    if abs(found) < _LEAST_DIFFERENCE:
+        raise scene.study.error(
+            "[steady]",
+            f"there is almost no temperature difference between the sound wall and its reference "
+            f"({found:.2f} K), so no heat flow shows. Measure in colder weather.",
+        )
+    if across and flux_opposes(found if scene.study.side == "inside" else -found, across.value):
+        raise scene.study.error(
+            "[steady]",
+            f"the sound wall is {abs(found):.2f} K {'colder' if found > 0 else 'warmer'} "
+            "than its reference, so heat would flow from cold to warm. Check the air temperatures "
+            "and [wall] side, and the camera's offset with a mirror or a contact probe.",
+        )

@@ -1,0 +1,67 @@
+"""What a method keeps for the report and the viewer, beside its estimates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypedDict
+
+from numpy.typing import NDArray
+
+from irkit.core import Estimate
+from irkit.geometry import Grid
+from irkit.imaging import Boundary, Detection, Finding
+from irkit.inverse import ActiveFit, PosteriorCheck
+from irkit.study.sensors.coefficient import Coefficient
+from irkit.study.sensors.logged_wall import LoggedWall
+from irkit.surface import BoundaryCondition
+from irkit.walls import MethodResult
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """Values on the wall, NaN where unknown. `note` says how far they can be trusted."""
+
+    values: NDArray
+    grid: Grid
+    unit: str
+    title: str
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class HeatBalance:
+    """The heat balance of the face in the pictures."""
+
+    field: Map  # the flux of every pixel
+    gain: Estimate  # 1, with the relative error of its contrasts
+    exposure: BoundaryCondition
+    h: Estimate  # on the sound wall
+    coefficient: Coefficient | None  # where the study's [h] took the correlation's place
+    difference: Estimate  # indoors minus outdoors, operative on the side in the pictures
+    U_balance: Estimate  # the sound wall's, by the balance alone
+    U: Estimate | None  # the best known; None where the sound wall shows no heat flow
+    flux_sound: Estimate | None
+
+
+class ZoneDetails(TypedDict, total=False):
+    """A zone's details."""
+
+    field: Map  # the map that was scanned
+    length_unit: str
+    boundary: Boundary
+    temperature: Map  # the map on which the boundary was found
+    finding: Finding  # survey
+    adjustments: dict[str, Estimate]  # outdoor: ψ or χ at 4 m/s, by each way that applies
+    wind: Estimate | None
+
+
+class StudyDetails(TypedDict, total=False):
+    """A study's details."""
+
+    wall_methods: Mapping[str, MethodResult]
+    logged_wall: LoggedWall
+    balance: HeatBalance  # outdoor, and steady by the balance
+    detection: Detection  # survey
+    fit: ActiveFit  # active, as are the rest
+    coefficient: Coefficient
+    durations: dict[float, ActiveFit]
+    posteriors: dict[str | None, PosteriorCheck]  # the sound wall's under None

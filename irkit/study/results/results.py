@@ -1,0 +1,259 @@
+"""What a study found."""
+
+import math
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import asdict, dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from irkit import __version__
+from irkit.bridges import BridgeScan
+from irkit.core import Caveat, Estimate
+from irkit.core.units import pretty_unit
+from irkit.geometry import Region
+from irkit.study.file.inputs import relative_name, sha256
+from irkit.study.file.schema import Study
+from irkit.study.results.details import Map, StudyDetails, ZoneDetails
+from irkit.study.scene.scene import Scene
+
+FORMAT = 1
+LABELS = {
+    "psi": "ψ",
+    "chi": "χ",
+    "psi_zone": "ψ within the zone alone",
+    "chi_zone": "χ within the zone alone",
+    "psi_standard": "ψ at 4 m/s",
+    "chi_standard": "χ at 4 m/s",
+    "U_standard": "U at 4 m/s",
+    "incidence_factor": "incidence factor",
+    "incidence_factor_meters": "incidence factor by flux meters",
+    "R_insulation": "R of the insulation",
+    "temp_surface": "surface temperature",
+}
+"""How people write the quantities whose names are not their own symbols."""
+
+
+class _Estimates:
+    """Lets ``zone.psi`` stand for ``zone.estimates["psi"]``."""
+
+    estimates: dict[str, Estimate]
+
+    def __getattr__(self, name: str) -> Estimate:
+        estimates = vars(self).get("estimates", {})
+        if name not in estimates:
+            raise AttributeError(f"There is no {name} here, only: {', '.join(estimates)}.")
+        return estimates[name]
+
+
+@dataclass
+class WallResult(_Estimates):
+    """The sound wall: `estimates` such as ``R`` and ``U``, and the same by each of `methods`.
+
+    `facts` are plain values stored beside them: the recommended method, and each one's verdict.
+    """
+
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    methods: dict[str, dict[str, Estimate]] = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class ZoneResult(_Estimates):
+    """One zone.
+
+    Attributes
+    ----------
+    kind : {"sound", "linear", "point"}
+    estimates : dict of Estimate
+        Under their names in ``results.json``, and also attributes: ``zone.psi``.
+    region : Region
+    edges_m : (float, float) or None
+        Where the bridge's structure begins and ends, across it.
+    scan : BridgeScan or None
+        The profile, and the result against the zone's size and along the bridge.
+    per_excess : float or None
+        What turns the scan's excesses into ψ or χ.
+    details : dict
+        Whatever else the method keeps for the report.
+    facts : dict
+        Plain values stored beside the estimates: ``along_deg`` and ``plateau``.
+    """
+
+    kind: str
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    region: Region | None = None
+    edges_m: tuple[float, float] | None = None
+    scan: BridgeScan | None = field(default=None, repr=False)
+    per_excess: float | None = None
+    details: ZoneDetails = field(default_factory=ZoneDetails, repr=False)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def headline(self) -> str | None:
+        """The name of the estimate that sums the zone up."""
+        order = ("psi", "chi", "incidence_factor", "R", "f_Rsi", "contrast")
+        return next((name for name in order if name in self.estimates), None)
+
+
+@dataclass(repr=False)
+class Results:
+    """The outcome of :func:`irkit.run`.
+
+    Attributes
+    ----------
+    title, method : str
+    inputs : dict of str to str
+        The SHA-256 of each input file, by its path from the study.
+    warnings : list of Caveat
+    h : Estimate or None
+        The surface coefficient.
+    wall : WallResult
+    zones : dict of ZoneResult
+    maps : dict of Map
+        Saved as ``maps/<name>.tif``.
+    stacks : dict of callable
+        Maps over time, too large to hold: each writes itself to the path that it is given.
+    series : pandas.DataFrame
+        Saved as ``series.csv``.
+    conditions : dict of Estimate
+        What the result was measured under, by the name that the report shows.
+    scene : Scene or None
+        The corrected pictures.
+    details : dict
+        Whatever else the method keeps for the report.
+    files : list of Path
+        The inputs.
+    views : dict
+        Each view's number of ``frames``, and the ``residual_px`` of a pose from points.
+    reopened : bool
+        Whether these were read from a folder, and so lack what a report is drawn from.
+    """
+
+    title: str
+    method: str
+    inputs: dict[str, str] = field(default_factory=dict)
+    warnings: list[Caveat] = field(default_factory=list)
+    h: Estimate | None = None
+    wall: WallResult = field(default_factory=WallResult)
+    zones: dict[str, ZoneResult] = field(default_factory=dict)
+    maps: dict[str, Map] = field(default_factory=dict)
+    stacks: dict[str, Callable[[Path], object]] = field(default_factory=dict)
+    series: pd.DataFrame = field(default_factory=pd.DataFrame)
+    conditions: dict[str, Estimate] = field(default_factory=dict)
+    scene: Scene | None = None
+    details: StudyDetails = field(default_factory=StudyDetails)
+    files: list[Path] = field(default_factory=list)
+    views: dict[str, dict[str, Any]] = field(default_factory=dict)
+    reopened: bool = False
+
+    def estimates(self) -> dict[tuple[str, ...], Estimate]:
+        """Return every estimate under its keys in ``results.json``."""
+        groups: dict[tuple[str, ...], dict[str, Estimate]] = {
+            **{("zones", name): zone.estimates for name, zone in self.zones.items()},
+            ("wall",): self.wall.estimates,
+            (): {"h": self.h} if self.h else {},
+            **{("wall", "methods", name): found for name, found in self.wall.methods.items()},
+        }
+        return {(*at, name): each for at, group in groups.items() for name, each in group.items()}
+
+    def complete(self, study: Study) -> "Results":
+        """Gather the estimates' warnings and record the inputs, as `run` does; return these."""
+        main = [each for keys, each in self.estimates().items() if keys[:2] != ("wall", "methods")]
+        carried = [caveat for estimate in main for caveat in estimate.warnings]
+        self.warnings = list(dict.fromkeys([*self.warnings, *carried]))
+        self.files = list(dict.fromkeys([*filter(Path.is_file, [study.path]), *self.files]))
+        self.inputs = {relative_name(file, study.path.parent): sha256(file) for file in self.files}
+        return self
+
+    def summary(self) -> pd.DataFrame:
+        """Return the main results as text, with expanded uncertainties (k = 2)."""
+        rows = [
+            (
+                keys[1] if keys[0] == "zones" else "wall",
+                LABELS.get(keys[-1], keys[-1]),
+                *each.rounded(),
+                pretty_unit(each.unit),
+            )
+            for keys, each in self.estimates().items()
+            if len(keys) < 4 and keys[-1] not in ("temp_surface", "psi_zone", "chi_zone")
+        ]
+        return pd.DataFrame(rows, columns=["where", "quantity", "value", "± (k = 2)", "unit"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of ``results.json``, without what is not a finite number."""
+        stored: dict[str, Any] = {
+            "format": FORMAT,
+            "irkit_version": __version__,
+            "title": self.title,
+            "method": self.method,
+            "inputs": [{"name": name, "sha256": digest} for name, digest in self.inputs.items()],
+            "warnings": [asdict(caveat) for caveat in self.warnings],
+            "wall": deepcopy(self.wall.facts),
+            "zones": {name: _zone_facts(zone) for name, zone in self.zones.items()},
+        }
+        budgets: dict[str, Any] = {}
+        conditions = {("conditions", name): each for name, each in self.conditions.items()}
+        for keys, estimate in (self.estimates() | conditions).items():
+            if math.isfinite(estimate.value + estimate.u):
+                branch(stored, keys[:-1])[keys[-1]] = estimate.to_dict()
+                terms = {source: float(term) for source, term in estimate.budget.items() if term}
+                branch(budgets, keys[:-1])[keys[-1]] = terms
+        for name, zone in self.zones.items():
+            if terms := budgets.get("zones", {}).get(name, {}).get(zone.headline):
+                stored["zones"][name]["budget"] = {
+                    source: abs(term) for source, term in terms.items()
+                }
+        stored["views"] = deepcopy(self.views)
+        stored["maps"] = {
+            name: {
+                "title": each.title,
+                "note": each.note,
+                "unit": each.unit,
+                "origin": list(each.grid.origin),
+                "step": each.grid.step,
+            }
+            for name, each in self.maps.items()
+        }
+        return stored | {"stacks": list(self.stacks), "budgets": budgets}
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write ``results.json``, the report, the tables and the maps; return the report's path.
+
+        Nothing is written unless all can be. Other files in `folder` are left alone.
+        """
+        from irkit.report.folder import save_results
+
+        return save_results(self, Path(folder))
+
+    def __repr__(self) -> str:
+        notes = "".join(f"\nWarning: {caveat.message}" for caveat in self.warnings)
+        return f"{self.title} ({self.method})\n{self.summary().to_string(index=False)}{notes}"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        notes = "".join(f"<li>{escape(caveat.message)}</li>" for caveat in self.warnings)
+        table = self.summary().to_html(index=False, border=0)
+        return f"<b>{escape(self.title)}</b> ({self.method}){table}<ul>{notes}</ul>"
+
+
+def branch(tree: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    """Return the part of `tree` under `keys`, which is made if need be."""
+    for key in keys:
+        tree = tree.setdefault(key, {})
+    return tree
+
+
+def _zone_facts(zone: ZoneResult) -> dict[str, Any]:
+    facts = {
+        "kind": zone.kind,
+        "outline": zone.region and zone.region.vertices.round(6).tolist(),
+        "along_deg": zone.scan and zone.scan.along_deg,
+        "plateau": zone.scan and zone.scan.plateau,
+        "edges_m": zone.edges_m and [float(edge) for edge in zone.edges_m],
+    }
+    return zone.facts | {key: fact for key, fact in facts.items() if fact is not None}

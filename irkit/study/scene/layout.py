@@ -1,0 +1,203 @@
+"""Where a study's views and shapes lie on the wall."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit import _released
+from irkit.core import Caveat, DataError
+from irkit.geometry import Grid, Lens, Pose, Rectifier, Region, View
+from irkit.study.file.schema import Study
+from irkit.study.file.tables.base import suggestion
+from irkit.study.file.tables.pictures import ViewTable
+from irkit.study.file.tables.shapes import ShapeTable, ZoneTable
+
+_POOR_POSE_PX = 2.0
+# A shape is refused below the first share in the pictures, and warned of below the second.
+_MOSTLY_SEEN, _WHOLLY_SEEN = 0.5, 0.98
+
+
+@dataclass(frozen=True, eq=False)
+class ViewFrames:
+    """A view, with the numbers of its frames and its resampling onto the wall."""
+
+    name: str
+    frames: NDArray
+    rectifier: Rectifier
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """A zone on the wall's grid. `along_deg` is None where the picture must tell."""
+
+    name: str
+    kind: Literal["sound", "linear", "point"]
+    region: Region
+    along_deg: float | None = None
+    warnings: tuple[Caveat, ...] = ()
+
+    @property
+    def place(self) -> str:
+        """What messages call it."""
+        return f"[[zones]] {self.name!r}"
+
+
+@_released.attributes
+class Layout:
+    """The wall's grid and the views onto it.
+
+    Attributes
+    ----------
+    grid : Grid
+    metric : bool
+        Whether the grid is in metres. With no view it is in the picture's pixels.
+    unit : {"m", "px"}
+    views : list of ViewFrames
+    seen : ndarray
+        1 on the grid where any view reaches, NaN elsewhere.
+    warnings : tuple of Caveat
+    """
+
+    def __init__(self, study: Study, frame_count: int, image_shape: tuple[int, int]) -> None:
+        self.study, self.metric = study, bool(study.views)
+        self.unit = "m" if self.metric else "px"
+        if self.metric:
+            self.grid, self.views = _posed(study, frame_count, image_shape)
+        else:
+            self.grid = Grid.of_pixels(image_shape)
+            as_it_is = Rectifier(View(None, Pose(np.eye(3))), self.grid, image_shape)
+            self.views = [ViewFrames("view 1", np.arange(frame_count), as_it_is)]
+        self.seen = np.where(np.any([view.rectifier.seen for view in self.views], 0), 1.0, np.nan)
+        self.warnings = tuple(
+            Caveat(
+                "poor_pose",
+                f"The points of the view {view.name!r} miss its pose by {residual:.1f} pixels. "
+                "Check them, and the lens.",
+            )
+            for view in self.views
+            if (residual := view.rectifier.view.residual_px or 0) > _POOR_POSE_PX
+        )
+
+    def leave_out(self, frames: NDArray) -> None:
+        """Take the `frames` that do not show the wall as the others do out of their views."""
+        self.views = [replace(s, frames=np.setdiff1d(s.frames, frames)) for s in self.views]
+        listed = ", ".join(map(str, frames[:5])) + ", …" * (len(frames) > 5)
+        message = (
+            "Frames unlike those before and after them, as when someone stands in the picture, "
+            f"are left out: {listed}, counting from 0."
+        )
+        self.warnings += (Caveat("odd_frames", message),)
+
+    def region(self, table: ShapeTable, place: str) -> Region:
+        """Return a shape on the grid, or an error that names its `place` in the study."""
+        form, unit, coordinates = table.shape
+        if unit == "m" and not self.metric:
+            raise self.study.error(
+                place, f"{form}_m needs a scale. Add a [[views]] table, or use {form}_px."
+            )
+        with self.study.at(place):
+            region = self._outline(table, place)
+            share = region.share_seen(self.seen, self.grid)
+        if share < _MOSTLY_SEEN:
+            left, right, bottom, top = self.grid.extent
+            raise self.study.error(
+                place,
+                f"{'most of it' if share else 'it'} lies outside the picture, which spans "
+                f"x {left:.4g} to {right:.4g} and y {top:.4g} to {bottom:.4g} "
+                f"{self.unit}. Check {form}_{unit} = "
+                f"{np.asarray(coordinates).tolist()}; y runs down.",
+            )
+        return region
+
+    def zone(self, table: ZoneTable) -> Zone:
+        """Return a zone on the grid."""
+        region = self.region(table, f"[[zones]] {table.name!r}")
+        named = {"vertical": 90.0, "horizontal": 0.0}
+        along = named[table.along] if isinstance(table.along, str) else table.along
+        if along is None and table.shape[0] == "line":
+            # One row of pixels cannot show a direction: a line is drawn square to its bridge.
+            dx, dy = region.vertices[1] - region.vertices[0]
+            along = float(np.degrees(np.arctan2(dy, dx)) + 90) % 180
+        caveats = []
+        if (share := region.share_seen(self.seen, self.grid)) < _WHOLLY_SEEN:
+            message = f"Only {share:.0%} of the zone {table.name!r} is in the picture."
+            caveats.append(Caveat("zone_partly_seen", f"{message} That part stands for it all."))
+        return Zone(table.name, table.kind, region, along, tuple(caveats))
+
+    def _outline(self, table: ShapeTable, place: str) -> Region:
+        form, unit, coordinates = table.shape
+        in_pixels = unit == "px" and self.metric
+        view = self._named(table.view, place).rectifier.view
+
+        def on_wall(points: NDArray) -> NDArray:
+            mapped = view.to_wall(points) if in_pixels else points
+            if not np.isfinite(mapped).all():
+                raise DataError("it lies outside the picture, or beyond the wall's horizon.")
+            return mapped
+
+        if form == "line":
+            return Region.line(on_wall(np.array(coordinates)), self.grid.step)
+        drawn = Region.rectangle(coordinates) if form == "rect" else Region(coordinates)
+        return Region(on_wall(drawn.outline(8) if in_pixels and view.lens else drawn.vertices))
+
+    def _named(self, name: str | None, place: str) -> ViewFrames:
+        views = {view.name: view for view in self.views}
+        if name is not None and name not in views:
+            raise self.study.error(place, f"no view is named {name!r}. {suggestion(name, views)}")
+        return self.views[0] if name is None else views[name]
+
+
+def _posed(
+    study: Study, frame_count: int, image_shape: tuple[int, int]
+) -> tuple[Grid, list[ViewFrames]]:
+    names = [table.name or f"view {number}" for number, table in enumerate(study.views, 1)]
+    lens, views, selections = _lens(study, image_shape), [], []
+    taken = np.zeros(frame_count, bool)
+    for name, table in zip(names, study.views, strict=True):
+        frames = np.sort(np.arange(frame_count)[table.selection])
+        with study.at(f"[[views]] {name!r}"):
+            if not frames.size:
+                raise DataError(
+                    f"too few frames: frames = {table.frames!r} selects none of the {frame_count}. "
+                    "Check it and [thermograms] files."
+                )
+            if taken[frames].any():
+                raise DataError('shares frames with another view. Split them, as "0::2", "1::2".')
+            views.append(_view(table, lens))
+        taken[frames] = True
+        selections.append(frames)
+    with study.at("[[views]]"):
+        grid = Grid.covering(
+            views, image_shape, size_m=study.wall.size_m, pixel_m=study.wall.pixel_m
+        )
+    rectifiers = [Rectifier(view, grid, image_shape) for view in views]
+    for name, rectifier in zip(names, rectifiers, strict=True):
+        if not rectifier.seen.any():
+            raise study.error(f"[[views]] {name!r}", "sees none of the wall. Check its pose.")
+    return grid, [ViewFrames(*parts) for parts in zip(names, selections, rectifiers, strict=True)]
+
+
+def _lens(study: Study, image_shape: tuple[int, int]) -> Lens | None:
+    camera = study.camera
+    if (focal := camera.focal_px) is None:
+        return None
+    centre = camera.centre_px or ((image_shape[1] - 1) / 2, (image_shape[0] - 1) / 2)
+    pair = focal if isinstance(focal, tuple) else (focal, focal)
+    with study.at("[camera]"):
+        return Lens(camera.lens, pair, centre, tuple(camera.distortion))
+
+
+def _view(table: ViewTable, lens: Lens | None) -> View:
+    if table.points_px is not None and table.points_m is not None:
+        return View.from_points(table.points_px, table.points_m, lens)
+    if table.pixel_m is not None:
+        if lens is None:
+            return View.square_on(table.pixel_m)
+        x, y = (np.array(lens.centre_px) + 0.5) * table.pixel_m
+        return View(lens, Pose.from_angles([x, y, table.pixel_m * lens.focal_px[0]]))
+    if lens is None or table.position_m is None:
+        raise DataError("position_m needs focal_px in [camera]. Give it, or use points instead.")
+    angles = table.yaw_deg, table.pitch_deg, table.roll_deg
+    return View(lens, Pose.from_angles(table.position_m, *angles))

@@ -1,0 +1,44 @@
+"""Each of a scene's frames on the wall plane, light enough to be sent to a worker."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irkit.geometry import Rectifier
+from irkit.radiometry.correction import RadiometricCorrection
+
+
+@dataclass(frozen=True, eq=False)
+class Projector:
+    """Turns the camera's readings into surface temperatures on a grid.
+
+    Attributes
+    ----------
+    rectifiers : tuple of Rectifier
+    views : ndarray
+        For each frame, the number of its rectifier; -1 where it belongs to no view.
+    shading : ndarray
+    radiometry : RadiometricCorrection
+    emissivity : ndarray or None
+        A map on the grid, where the wall has patches.
+    """
+
+    rectifiers: tuple[Rectifier, ...]
+    views: NDArray
+    shading: NDArray
+    radiometry: RadiometricCorrection
+    emissivity: NDArray | None
+
+    def __call__(self, numbers: NDArray, frames: NDArray) -> NDArray:
+        """Return the `frames` with these `numbers`, NaN outside the view of each [°C]."""
+        maps = np.full((len(frames), *self.rectifiers[0].grid.shape), np.nan, np.float32)
+        for out, number, frame in zip(maps, numbers, frames, strict=True):
+            if self.views[number] < 0:
+                continue
+            rectify, readings = self.rectifiers[self.views[number]], frame - self.shading
+            surface = partial(self.radiometry.surface, frames=number, emissivity=self.emissivity)
+            uniform = self.emissivity is None
+            out[...] = rectify(readings, then=surface) if uniform else surface(rectify(readings))
+        return maps

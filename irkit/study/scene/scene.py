@@ -1,0 +1,256 @@
+"""A study's wall as the camera saw it: corrected, rectified and stitched."""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from irkit.bridges import BridgeScan, scan_bridge
+from irkit.core import Caveat, Estimate
+from irkit.geometry import Grid, Rectifier, Region, stitch
+from irkit.imaging import find_bad_pixels
+from irkit.imaging.averaging import outlier_frames
+from irkit.radiometry.budget import temperature_with_budget
+from irkit.radiometry.drift import VIEWS_NOT_LINKED, fill_gaps
+from irkit.study.file.roles import ROLES
+from irkit.study.file.schema import Study
+from irkit.study.file.tables.shapes import ProbeTable, ZoneTable
+from irkit.study.scene.calibration import Probe, SceneCalibration
+from irkit.study.scene.layout import Layout, Zone
+from irkit.study.scene.projection import Projector
+from irkit.study.scene.readings import Readings, take_readings
+from irkit.study.scene.thermograms import open_thermograms
+from irkit.study.sensors.sensors import Sensors
+
+# The foil is larger than the shape marked on it, and blurs into the wall.
+_MIRROR_MARGIN = 1.5
+_ANCHOR, _MIRROR = "the picture", "[mirror]"
+
+
+class Scene:
+    """What every method with pictures starts from. Making it reads the frames once.
+
+    It reads them again if it finds stuck pixels to repair, or odd frames to leave out.
+
+    Attributes
+    ----------
+    study : Study
+    sensors : Sensors
+    thermograms : Thermograms
+    layout : Layout
+    calibration : SceneCalibration
+    grid : Grid
+        In metres if ``layout.metric``, else in pixels.
+    temperature : ndarray
+        The stitched surface temperature on `grid`, as a mean over time. [°C]
+    zones : list of Zone
+    mirror : Region or None
+    shading : ndarray
+        The corner shading taken out of each frame. [K]
+    series : pandas.DataFrame
+        For each frame: ``view``, ``temp_sound``, ``temp_reflected`` [°C], ``camera_offset`` [K].
+    contrasts : pandas.DataFrame
+        For each frame and zone: its surface temperature minus the sound wall's, within that one
+        frame; NaN where the frame does not see the zone. [K]
+    warnings : list of Caveat
+    """
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.sensors = study, Sensors(study)
+        zone_s = None if self.sensors.log is None else self.sensors.log.attrs.get("utc_offset_s")
+        self.thermograms = frames = open_thermograms(study, zone_s)
+        self.layout = layout = Layout(study, len(frames.frames), frames.image_shape)
+        self.grid = layout.grid
+        self.zones = [layout.zone(table) for table in study.zones]
+        self.mirror = layout.region(study.mirror, _MIRROR) if study.mirror else None
+        readings = self._read()
+        self.shading = readings.shading
+        self.calibration = self._calibrate(readings)
+        sources = self.thermograms, self.sensors, layout, self.calibration
+        self.warnings: list[Caveat] = [caveat for each in sources for caveat in each.warnings]
+        if (readings.completed[_ANCHOR].isna() & readings.seen.notna().any(axis=1)).any():
+            self.warnings.append(VIEWS_NOT_LINKED)
+        emissivity, radiometry = self.emissivity(self.grid), self.calibration.radiometry
+        self.temperature = stitch(
+            [
+                radiometry.mean_surface(view.rectifier(picture), view.frames, emissivity)
+                for view, picture in zip(layout.views, readings.pictures, strict=True)
+            ]
+        )
+        self.series, self.contrasts = self._series(readings, emissivity)
+
+    @property
+    def times(self) -> pd.Index:
+        """The frames' times on the logger's clock, or their numbers where there are none."""
+        return self.thermograms.times
+
+    @property
+    def sound(self) -> list[Region]:
+        """The sound zones."""
+        return [zone.region for zone in self.zones if zone.kind == "sound"]
+
+    @property
+    def bridges(self) -> list[Zone]:
+        """The linear and point zones."""
+        return [zone for zone in self.zones if zone.kind != "sound"]
+
+    @property
+    def foil(self) -> list[Region]:
+        """The mirror with a margin, if there is one: not wall."""
+        return [self.mirror.stretched(_MIRROR_MARGIN)] if self.mirror else []
+
+    @property
+    def excluded(self) -> list[Region]:
+        """The areas that are not wall, and stay out of maps, baselines and detection."""
+        return self.foil
+
+    def on_wall(self, image: NDArray, grid: Grid | None = None) -> NDArray:
+        """Return a map as float32 with NaN on the areas that are excluded."""
+        wall = np.array(image, np.float32)
+        for region in self.excluded:
+            wall[region.weights(grid or self.grid) > 0] = np.nan
+        return wall
+
+    def sound_level(self, image: NDArray, grid: Grid | None = None) -> float:
+        """Return a map's mean over the sound zones, or its median where there are none."""
+        if not self.sound:
+            return float(np.nanmedian(self.on_wall(image, grid)))
+        means = [region.mean(image, grid or self.grid) for region in self.sound]
+        return float(np.average(means, weights=[region.area for region in self.sound]))
+
+    def scan(self, zone: Zone, image: NDArray, grid: Grid, *, flanks: bool = False) -> BridgeScan:
+        """Return a bridge's profile on a map, against the sound zones or else its `flanks`."""
+        others = [each.region for each in self.bridges if each is not zone]
+        with self.study.at("[[zones]]"):
+            return scan_bridge(
+                image,
+                grid,
+                zone.region,
+                kind="point" if zone.kind == "point" else "linear",
+                along_deg=zone.along_deg,
+                sound=() if flanks else self.sound,
+                avoid=[*self.excluded, *others],
+                name=f"the zone {zone.name!r}",
+            )
+
+    def condition(self, role: str) -> Estimate:
+        """Return a sensor's mean at the frames' times."""
+        return self.sensors.mean(role, self.times)
+
+    def temperature_at(self, value: float) -> Estimate:
+        """Return a `value` from the temperature map, with the uncertainty of its level."""
+        calibration = self.calibration
+        return temperature_with_budget(value, calibration.temp_sound, calibration.contrast_gain)
+
+    def emissivity(self, grid: Grid) -> NDArray:
+        """Return the emissivity of each pixel of `grid`."""
+        values = np.full(grid.shape, self.calibration.emissivity)
+        for number, patch in enumerate(self.study.patches, 1):
+            shares = self.layout.region(patch, f"[[patches]] number {number}").weights(grid)
+            values += shares * (patch.emissivity - values)
+        return values
+
+    def frames(self, grid: Grid | None = None) -> Iterator[tuple[int, NDArray]]:
+        """Yield each frame's number and surface temperatures on `grid`, NaN outside its view."""
+        project = self._projector(grid or self.grid)
+        for numbers, piece in self.thermograms.pieces("Rectifying frames"):
+            for number, surface in zip(numbers.tolist(), project(numbers, piece), strict=True):
+                if project.views[number] >= 0:
+                    yield number, surface
+
+    def stack(self, grid: Grid | None = None) -> Any:
+        """Return the same as a lazy Dask array ``(time, row, column)``, with every frame."""
+        grid = grid or self.grid
+        return self.thermograms.map(self._projector(grid), grid.shape)
+
+    def with_zones(self, tables: Sequence[ZoneTable]) -> "Scene":
+        """Return this scene with other zones, at once. Its maps and series stay as they are."""
+        scene = copy(self)
+        scene.study = self.study.model_copy(update={"zones": list(tables)})
+        scene.zones = [self.layout.zone(table) for table in tables]
+        return scene
+
+    @property
+    def anchor(self) -> Region:
+        """The area that ties the frames together: the first sound zone, with its contact probe."""
+        left, right, bottom, top = self.grid.extent
+        return self.sound[0] if self.sound else Region.rectangle([left, top, right, bottom])
+
+    def _projector(self, grid: Grid) -> Projector:
+        rectifiers, views = [], np.full(len(self.times), -1)
+        for number, view in enumerate(self.layout.views):
+            own = view.rectifier
+            rectifiers.append(
+                own if grid == own.grid else Rectifier(own.view, grid, own.image_shape)
+            )
+            views[view.frames] = number
+        emissivity = self.emissivity(grid) if self.study.patches else None
+        radiometry = self.calibration.radiometry
+        return Projector(tuple(rectifiers), views, self.shading, radiometry, emissivity)
+
+    def _read(self) -> Readings:
+        """Read the frames for every region, under its place in the study."""
+        layout, regions = self.layout, {_ANCHOR: self.anchor}
+        regions |= {place: layout.region(table, place) for place, table in self._probes.items()}
+        regions |= {_MIRROR: self.mirror} if self.mirror else {}
+        regions |= {zone.place: zone.region for zone in self.zones}
+        readings = take_readings(self.thermograms, layout, regions)
+        stuck = np.any([find_bad_pixels(each, strict=True) for each in readings.pictures], axis=0)
+        if stuck.any():
+            self.thermograms = self.thermograms.repaired(stuck)
+            readings = take_readings(self.thermograms, layout, regions)
+        seen = readings.seen.to_numpy()
+        odd = [view.frames[outlier_frames(seen[view.frames])] for view in layout.views]
+        if any(map(len, odd)):
+            layout.leave_out(np.sort(np.concatenate(odd)))
+            readings = take_readings(self.thermograms, layout, regions)
+        for place in reversed(regions):
+            if readings.seen[place].isna().all():
+                raise self.study.error(place, "holds no temperatures. Check it and the files.")
+        return readings
+
+    @property
+    def _probes(self) -> dict[str, ProbeTable]:
+        return {f"[[probes]] number {n}": table for n, table in enumerate(self.study.probes, 1)}
+
+    def _in_every_frame(self, readings: Readings, place: str) -> NDArray:
+        return fill_gaps(self.thermograms.seconds, readings.completed[place].to_numpy())
+
+    def _calibrate(self, readings: Readings) -> SceneCalibration:
+        read, role = partial(self._in_every_frame, readings), self.study.near("surface")
+        probes = []
+        if role in self.sensors and self.sound:
+            contact = self.sensors.at(role, self.times)
+            probes.append(Probe(read(_ANCHOR), contact, ROLES[role].source))
+        for number, (place, table) in enumerate(self._probes.items(), 1):
+            contact = self.sensors.given(table.temperature, "degC", place, self.times)
+            probes.append(Probe(read(place), contact, f"contact probe {number}"))
+        mirror = read(_MIRROR) if self.mirror else None
+        return SceneCalibration(self.thermograms, self.sensors, read(_ANCHOR), mirror, probes)
+
+    def _series(self, readings: Readings, emissivity: NDArray) -> tuple[pd.DataFrame, pd.DataFrame]:
+        numbers, views = np.arange(len(self.times)), np.full(len(self.times), "", dtype=object)
+        for view in self.layout.views:
+            views[view.frames] = view.name
+
+        def surface(values: NDArray, region: Region) -> NDArray:
+            own = region.mean(emissivity, self.grid)
+            return self.calibration.radiometry.surface(values, numbers, own)
+
+        temp_sound = surface(self._in_every_frame(readings, _ANCHOR), self.anchor)
+        correction = self.calibration.correction
+        series = {
+            "view": views,
+            "temp_sound": temp_sound,
+            "temp_reflected": correction.temp_reflected,
+            "camera_offset": correction.offset,
+        }
+        contrasts = {
+            zone.name: surface(readings.seen[zone.place].to_numpy(), zone.region) - temp_sound
+            for zone in self.zones
+        }
+        return pd.DataFrame(series, self.times), pd.DataFrame(contrasts, self.times)

@@ -1,0 +1,164 @@
+"""A study's contact sensors: the log's columns and the constants, by role."""
+
+from inspect import signature
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from irkit.core import Caveat, Estimate, IrkitError
+from irkit.core.series import find_spikes, series_mean
+from irkit.io import column_in_si, read_log
+from irkit.study.file.load import locate
+from irkit.study.file.roles import ROLES
+from irkit.study.file.schema import Study
+from irkit.study.file.tables.base import suggestion
+
+# A frame this near to the log's ends still counts as logged, however short the logger's step.
+_CLOCK_SLACK_S = 600.0
+_HOTTEST_ROOM = 50.0  # °C; any heated room is above this in °F
+
+
+class Sensors:
+    """The readings of a study's sensors, in °C and SI. ``role in sensors`` says what there is.
+
+    Attributes
+    ----------
+    log : pandas.DataFrame or None
+        The logger file as it was read.
+    file : Path or None
+    warnings : tuple of Caveat
+        What the reader had to say about the file.
+    """
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.log: pd.DataFrame | None = None
+        self.file: Path | None = None
+        self.warnings: tuple[Caveat, ...] = ()
+        self._logged: dict[str, pd.Series] = {}
+        if study.log is None:
+            return
+        known = [name for name in signature(read_log).parameters if name != "path"]
+        for option in study.log.options.keys() - known:
+            raise study.error("[log] options", f"unknown {option!r}. {suggestion(option, known)}")
+        self.file = locate(study, study.log.file)
+        options = {"time": study.log.time, "dayfirst": study.log.dayfirst, **study.log.options}
+        self.log = read_log(self.file, **options)
+        self.warnings = tuple(Caveat(**each) for each in self.log.attrs.get("warnings", ()))
+        for role in ROLES:
+            if (name := getattr(study.log, role)) is not None:
+                unit = ROLES[role].unit
+                self._logged[role] = self.column(
+                    name, f"[log] {role}", None if unit == "1" else unit
+                )
+                self._check_range(role)
+                self._drop_spikes(role)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self._logged or self._constant(role) is not None
+
+    def logged(self, role: str) -> bool:
+        """Whether `role` has a column in the log, and is not just a constant."""
+        return role in self._logged
+
+    def require(self, *roles: str, purpose: str) -> None:
+        """Raise an error that names the missing `roles`, which `purpose` needs."""
+        if missing := [role for role in roles if role not in self]:
+            keys = " and ".join(ROLES[role].constant or role for role in missing)
+            raise self.study.error(
+                "[log]",
+                f"{purpose} needs {' and '.join(missing)}. Name the column there, or give {keys} "
+                "in [conditions].",
+            )
+
+    def column(self, name: str, place: str, unit: str | None = None) -> pd.Series:
+        """Return any column of the log, which the study names at `place` and needs in `unit`."""
+        if self.log is None:
+            raise self.study.error(place, f"names the column {name!r}, but there is no [log].")
+        try:
+            values = column_in_si(self.log, name, unit)
+        except IrkitError as error:
+            raise self.study.error(place, error) from None
+        if values.isna().all():
+            raise self.study.error(place, f"the column {name!r} holds no numbers. Choose another.")
+        return values
+
+    def series(self, role: str) -> pd.Series:
+        """Return a role's readings on the log's rows; a constant is repeated."""
+        self.require(role, purpose="this method")
+        if role in self._logged:
+            return self._logged[role]
+        return pd.Series(self._constant(role), [0] if self.log is None else self.log.index, float)
+
+    def at(self, role: str, times: pd.Index) -> NDArray:
+        """Return a role's readings at `times`, which for frames with no clock is the log's mean."""
+        if role in self._logged:
+            return self.sample(self._logged[role], times)
+        return np.full(len(times), self.series(role).iloc[0])
+
+    def given(self, reading: float | str, unit: str, place: str, times: pd.Index) -> NDArray:
+        """Return at `times` what the study gives at `place`: a number, or a column's name."""
+        if isinstance(reading, str):
+            return self.sample(self.column(reading, place, unit), times)
+        return np.full(len(times), reading)
+
+    def sample(self, values: pd.Series, times: pd.Index) -> NDArray:
+        """Return a column of the log at `times`, interpolated."""
+        known = values.dropna().sort_index(kind="stable")
+        if times.dtype.kind != known.index.dtype.kind:
+            return np.full(len(times), known.mean())
+        logged, wanted = (
+            (index - known.index[0]).total_seconds() for index in (known.index, times)
+        )
+        slack = max(_CLOCK_SLACK_S, 2 * np.median(np.diff(logged)) if len(logged) > 1 else 0)
+        if wanted.max() < -slack or wanted.min() > logged[-1] + slack:
+            raise self.study.error(
+                "[thermograms]",
+                f"the clocks do not overlap: the frames run from {times.min()} to {times.max()}, "
+                f"and the log's {values.name!r} from {known.index[0]} to {known.index[-1]}. "
+                "Set clock_offset_s or times.",
+            )
+        return np.interp(wanted, logged, known.to_numpy())
+
+    def mean(self, role: str, times: pd.Index | None = None) -> Estimate:
+        """Return a role's mean at `times`, or over the whole log, with its sensor's error."""
+        values = self.series(role).dropna().to_numpy() if times is None else self.at(role, times)
+        return self.estimate(role, values)
+
+    def estimate(self, role: str, values: NDArray) -> Estimate:
+        """Return the mean of readings from a role's sensor, with its error and their scatter."""
+        about = ROLES[role]
+        mean = series_mean(values, about.unit, f"scatter of {about.source}")
+        error = getattr(self.study.instruments, about.uncertainty) if about.uncertainty else 0.0
+        return mean.with_term(about.source, error * (1 if about.unit == "degC" else mean.value))
+
+    def _constant(self, role: str) -> float | None:
+        return getattr(self.study.conditions, ROLES[role].constant or role, None)
+
+    def _check_range(self, role: str) -> None:
+        typical = self._logged[role].median()
+        if ROLES[role].unit == "degC" and not -100 < typical < 150:
+            raise self.study.error(
+                f"[log] {role}",
+                f"reads about {typical:.0f} °C. If the column is in K or °F, add the unit to its "
+                "heading, as in 'T [K]'.",
+            )
+        if role in ("air_in", "surface_in") and typical > _HOTTEST_ROOM:
+            message = (
+                f"The column {self._logged[role].name!r} reads about {typical:.0f} °C, which is "
+                "hot for a room. If it is in °F, add the unit to its heading, as in 'T [°F]'."
+            )
+            self.warnings += (Caveat("unlikely_temperature", message),)
+
+    def _drop_spikes(self, role: str) -> None:
+        """Leave out a logger's glitches, such as the 85 °C of a digital probe that restarts."""
+        values = self._logged[role]
+        if ROLES[role].unit in ("degC", "W/m2") and (spikes := find_spikes(values)).any():
+            self._logged[role] = values.mask(spikes)
+            message = (
+                f"The column {values.name!r} leaps and comes straight back in {spikes.sum()} of "
+                f"its rows, first to {values[spikes].iloc[0]:g}. Those readings are left out."
+            )
+            self.warnings += (Caveat("impossible_readings", message),)

@@ -1,0 +1,212 @@
+"""The heat balance of a surface, pixel by pixel: temperatures in, heat flux out."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.constants import zero_Celsius
+
+from irkit.core import Caveat, DataError
+from irkit.surface.air import air_properties
+from irkit.surface.checks import one_of, positive, within
+from irkit.surface.correlations import (
+    CRITICAL_REYNOLDS,
+    FLOWS,
+    JURGES_FORMS,
+    JURGES_LINEAR_LIMIT,
+    SIDES,
+    Side,
+    forced_convection,
+    iso6946_convection,
+    jurges_coefficient,
+    natural_convection,
+    radiative_coefficient,
+)
+
+CONVECTIONS = ("jurges", *JURGES_FORMS, "nusselt", *FLOWS, "iso6946", "natural")
+_SYNONYMS = {"jurges": "mcadams", "nusselt": "turbulent"}
+
+
+@dataclass(frozen=True)
+class BoundaryCondition:
+    """What one face of a wall exchanges heat with, and by which law.
+
+    Attributes
+    ----------
+    side : {"inside", "outside"}
+    temp_air : float
+        On that side. [°C]
+    convection : str or float
+        ``"natural"``; ``"iso6946"``; a flow of :func:`forced_convection` (``"nusselt"`` is
+        ``"turbulent"``); a form of :func:`jurges_coefficient` (``"jurges"`` is ``"mcadams"``);
+        or a known coefficient, convection and radiation together, in W/(m² K).
+    emissivity : array_like
+        Total hemispherical emissivity of the face, or of each pixel. [-]
+    wind : float, optional
+        Needed by the outdoor correlations. [m/s]
+    length_m : float, optional
+        The wind's path over the wall, or its height for natural convection. [m]
+    temp_radiant : float, optional
+        Mean radiant temperature of what the face sees; the air's by default. [°C]
+
+    Examples
+    --------
+    >>> breeze = BoundaryCondition("outside", -7.2, convection="jurges", wind=1.57)
+    >>> breeze.flux([-6.5, -2.0]).round(1)
+    array([ 8.2, 60.7])
+    """
+
+    side: Side
+    temp_air: float
+    _: KW_ONLY
+    convection: str | float
+    emissivity: ArrayLike = 0.9
+    wind: float | None = None
+    length_m: float | None = None
+    temp_radiant: float | None = None
+
+    def __post_init__(self) -> None:
+        one_of("side", self.side, SIDES)
+        if isinstance(self.convection, str):
+            one_of("convection", self.convection, CONVECTIONS)
+        else:
+            positive("The surface coefficient", self.convection, "it in W/(m² K)")
+        if self.uses_wind and self.wind is None:
+            raise DataError(f"The {self.convection} correlation needs the wind speed, in m/s.")
+        self.h(self.temp_air)  # the correlations check their own arguments
+
+    @property
+    def uses_wind(self) -> bool:
+        """Whether the coefficient depends on the wind."""
+        if self.convection == "iso6946":
+            return self.side == "outside"
+        return self._law in (*FLOWS, *JURGES_FORMS)
+
+    def radiative(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
+        """Return the radiative coefficient at each surface temperature. [W/(m² K)]"""
+        return radiative_coefficient(temp_surface, self._radiant, emissivity=self.emissivity)
+
+    def convective(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
+        """Return the convective coefficient at each surface temperature. [W/(m² K)]
+
+        A coefficient that includes radiation is split by taking away what the face would
+        radiate to surroundings at the air's temperature, so that none is counted twice.
+        """
+        law, wind, length = self._law, self.wind or 0.0, self.length_m or 0.0
+        typical = np.nanmedian(np.asarray(self.emissivity))  # a patch's finish leaves the air alone
+        to_air = radiative_coefficient(temp_surface, self.temp_air, emissivity=typical)
+        if not isinstance(law, str):
+            return law - to_air
+        if law in FLOWS:
+            return forced_convection(
+                temp_surface, self.temp_air, wind=wind, length_m=length, flow=law
+            )
+        if law == "natural":
+            return natural_convection(temp_surface, self.temp_air, height_m=length)
+        if law == "iso6946":
+            return iso6946_convection(self.side, wind=wind) + 0 * to_air
+        return jurges_coefficient(wind, form=law) - (law != "albatici") * to_air
+
+    def h(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
+        """Return the total coefficient at each surface temperature. [W/(m² K)]"""
+        return self.convective(temp_surface) + self.radiative(temp_surface)
+
+    def operative_temperature(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
+        """Return the air and radiant temperatures, weighted by their coefficients. [°C]"""
+        radiative_share = self.radiative(temp_surface) / self.h(temp_surface)
+        return self.temp_air + radiative_share * (self._radiant - self.temp_air)
+
+    def flux(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
+        """Return the heat flux through each pixel, positive from indoors to outdoors. [W/m²]
+
+        This is Eq 10 of O'Grady et al. (2017) outside, and with natural convection the
+        numerator of Eq 25 of Bienvenido-Huertas et al. (2019) inside. NaN stays NaN.
+        """
+        surface = np.asarray(temp_surface, float)
+        leaving = self.convective(surface) * (surface - self.temp_air)
+        leaving += self.radiative(surface) * (surface - self._radiant)
+        return leaving if self.side == "outside" else -leaving
+
+    def warnings(self, temp_surface: float) -> tuple[Caveat, ...]:
+        """Say where the correlation is outside its range, for a wall at `temp_surface` °C."""
+        law, wind, length = self._law, self.wind or 0.0, self.length_m or 0.0
+        found = []
+        if law in (*FLOWS, "albatici"):
+            still_air = natural_convection(temp_surface, self.temp_air, height_m=length or 2.5)
+            if still_air > 0.5 * self.convective(temp_surface):
+                found.append(
+                    f"At {wind:g} m/s buoyancy rivals the wind, and the {law} correlation leaves "
+                    "it out, so the flux reads low. Prefer jurges or iso6946."
+                )
+        reynolds = wind * length / air_properties(self.temp_air).kinematic_viscosity
+        if law == "laminar" and reynolds > CRITICAL_REYNOLDS:
+            found.append(
+                f"The Reynolds number is {reynolds:.2g}, too high for laminar flow, so the flux "
+                "reads low. Use mixed or turbulent."
+            )
+        if law in JURGES_FORMS and wind > JURGES_LINEAR_LIMIT:
+            found.append(
+                "Above 5 m/s, authors differ on whether Jürges' equation includes radiation. "
+                "None was added; it would raise the flux by up to a fifth."
+            )
+        if law == "natural" and wind > 0.5:
+            found.append(
+                f"Natural convection leaves out the wind of {wind:g} m/s, so the flux reads low."
+            )
+        return tuple(Caveat("correlation_range", message) for message in found)
+
+    @property
+    def _law(self) -> str | float:
+        law = self.convection
+        return _SYNONYMS.get(law, law) if isinstance(law, str) else law
+
+    @property
+    def _radiant(self) -> float:
+        return self.temp_air if self.temp_radiant is None else self.temp_radiant
+
+
+def radiant_temperature(
+    temp_sky: ArrayLike, temp_ground: ArrayLike, *, sky_view: float = 0.5
+) -> NDArray[np.floating]:
+    """Mean radiant temperature of a face that sees part sky and part ground.
+
+    Parameters
+    ----------
+    temp_sky, temp_ground : array_like
+        Black-body temperatures. Ground and buildings are usually taken at the air's. [°C]
+    sky_view : float
+        The sky's share of the view: 0.5 for an unobstructed wall, 1 for a flat roof. [-]
+
+    Examples
+    --------
+    >>> print(f"{radiant_temperature(-25.0, 0.0):.1f}")
+    -11.6
+    """
+    within("sky_view", sky_view, 0, 1)
+    sky, ground = np.asarray(temp_sky) + zero_Celsius, np.asarray(temp_ground) + zero_Celsius
+    return (sky_view * sky**4 + (1 - sky_view) * ground**4) ** 0.25 - zero_Celsius
+
+
+def operative_temperature(
+    temp_surface: ArrayLike, flux: ArrayLike, *, h: ArrayLike, side: Side = "inside"
+) -> NDArray[np.floating]:
+    """The temperature that drives a measured flux (François et al. 2020, Eq 3).
+
+    Parameters
+    ----------
+    temp_surface : array_like
+        [°C]
+    flux : array_like
+        Positive from indoors to outdoors. [W/m²]
+    h : array_like
+        Total surface coefficient. [W/(m² K)]
+    side : {"inside", "outside"}
+
+    Examples
+    --------
+    >>> print(operative_temperature(18.0, 16.0, h=8.0))
+    20.0
+    """
+    one_of("side", side, SIDES)
+    difference = np.divide(flux, h)
+    return np.add(temp_surface, difference if side == "inside" else -difference)

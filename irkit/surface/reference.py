@@ -1,0 +1,102 @@
+"""The surface temperature difference, T_ref − T_si, on which a steady ψ rests.
+
+It is the reference temperature minus the sound wall's, so it is positive indoors in winter.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from irkit.core import Caveat, Estimate, propagate
+from irkit.surface.correlations import HeatFlow, Side, iso6946_convection, surface_resistance
+
+# The standard uncertainty of a conventional surface resistance, for h from 6 to 10 in a room and
+# from 12 to 40 outdoors. [m² K/W]
+_U_RESISTANCE = {"inside": 0.026, "outside": 0.015}
+_H_RADIATIVE = 5.2  # what ISO 6946's h of 7.7 W/(m² K) on a wall leaves for radiation
+# Relative: a wall's emissivity over all directions and wavelengths is not quite the camera's.
+_U_RADIATIVE = 0.05
+OFFSET_UNCHECKED = Caveat(
+    "camera_offset_unchecked",
+    "Nothing checks the camera's offset, which enters the incidence factor in full. "
+    "A mirror, or a contact probe on the sound wall, removes it.",
+)
+
+
+def convective_share(heat_flow: HeatFlow = "horizontal") -> Estimate:
+    """Return convection's share of the inner surface coefficient, by ISO 6946; rooms differ."""
+    h = float(iso6946_convection("inside", heat_flow=heat_flow))
+    return Estimate(h / (h + _H_RADIATIVE), "1", {"share of convection": 0.1})
+
+
+def operative_weighting(
+    difference: Estimate,
+    air_minus_radiant: Estimate,
+    flux: Estimate,
+    h_radiative: float,
+    heat_flow: HeatFlow = "horizontal",
+) -> tuple[Estimate, Estimate]:
+    """Return a better `air_minus_radiant` [K], and convection's share, from a flux meter.
+
+    `difference` is the mean radiant temperature minus the wall's. What the meter reads beyond
+    radiation is convection. With a usual coefficient, that flux gives the air's temperature a
+    second time, which checks the air probe; with the air's temperature it gives the coefficient.
+    """
+    usual = float(iso6946_convection("inside", heat_flow=heat_flow))
+    h_convective = Estimate(usual, "W/(m2 K)", {"share of convection": 1.0})
+    radiative = Estimate(h_radiative, "", {"radiative coefficient": _U_RADIATIVE * h_radiative})
+    convected = propagate(lambda q, h, d: q - h * d, flux, radiative, difference, unit="W/m2")
+    implied = propagate(lambda q, h, d: q / h - d, convected, h_convective, difference, unit="K")
+    # The error of `implied` is relative, so a value that is low by chance would seem too certain.
+    u = max(implied.u, abs(difference.value + air_minus_radiant.value) * h_convective.u / usual)
+    weight = air_minus_radiant.u**2 / (air_minus_radiant.u**2 + u**2)
+    fused = propagate(lambda a, b: a + weight * (b - a), air_minus_radiant, implied, unit="K")
+    if convected.value * (difference.value + fused.value) <= 0:
+        return fused, convective_share(heat_flow)
+    h = propagate(lambda q, d, air: q / (d + air), convected, difference, fused, unit="")
+    return fused, propagate(lambda h, other: h / (h + other), h, radiative, unit="1")
+
+
+def operative_difference(radiant: Estimate, air_minus_radiant: Estimate, s: Estimate) -> Estimate:
+    """Return (1 − s) T_env + s T_air − T_si, from `radiant` = T_env − T_si [K]."""
+    return propagate(lambda d, air, s: d + s * air, radiant, air_minus_radiant, s, unit="K")
+
+
+def radiant_difference(radiant: Estimate, air_minus_radiant: Estimate, s: Estimate) -> Estimate:
+    """Return `radiant` = T_env − T_si, with the error of taking the air to be at T_env too [K]."""
+    beyond_chance = np.sqrt(max(air_minus_radiant.value**2 - air_minus_radiant.u**2, 0))
+    return radiant.with_term("air unlike surroundings", s.value * beyond_chance)
+
+
+def expected_difference(flux: float, heat_flow: HeatFlow = "horizontal") -> Estimate:
+    """Return the difference that a `flux` [W/m²] implies indoors, R_si × `flux` [K]."""
+    budget = {"inside surface resistance": flux * _U_RESISTANCE["inside"]}
+    return Estimate(flux * surface_resistance("inside", heat_flow=heat_flow), "K", budget)
+
+
+def bound_camera_offset(measured: Estimate, expected: Estimate) -> Estimate:
+    """Return a `measured` difference whose camera offset is no more than `expected` allows."""
+    offset = measured.budget["camera offset"]
+    weight = offset**2 / (offset**2 + expected.u**2)
+    error = np.sqrt((weight * (measured.value - expected.value)) ** 2 + weight * expected.u**2)
+    return replace(
+        measured, budget={**measured.budget, "camera offset": np.copysign(error, offset)}
+    )
+
+
+def resistance_change(
+    side: Side, difference: Estimate, flux: Estimate | None, heat_flow: HeatFlow = "horizontal"
+) -> Estimate:
+    """Return the standard surface resistances minus the site's. [m² K/W]
+
+    That is zero, with an uncertainty, unless a `flux` meter indoors gives R_si = `difference` / q.
+    """
+    far = "outside" if side == "inside" else "inside"
+    change = Estimate(0.0, "m2 K/W", {f"{side} surface resistance": _U_RESISTANCE[side]})
+    if side == "inside" and flux is not None and flux.value:
+        standard = surface_resistance(side, heat_flow=heat_flow)
+        measured = propagate(lambda d, q: standard - d / q, difference, flux, unit=change.unit)
+        # Far beyond the usual range, the wall is storing heat and the ratio means nothing.
+        if measured.u < change.u and abs(measured.value) < 4 * change.u:
+            change = measured
+    return change.with_term(f"{far} surface resistance", _U_RESISTANCE[far])
