@@ -14,6 +14,15 @@ from . import (
     surface as surface,
     walls as walls,
 )
+from .chain import (
+    bridge_maps as bridge_maps,
+    compensate as compensate,
+    heating_series as heating_series,
+    rectify as rectify,
+    stitch as stitch,
+    zone_means as zone_means,
+    zone_transmittance as zone_transmittance,
+)
 from .core import (
     Caveat as Caveat,
     Estimate as Estimate,

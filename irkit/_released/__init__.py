@@ -48,6 +48,7 @@ _MODULES = {
     for package, modules in _GATHERED.items()
     for module in modules.split()
 } | {
+    "irkit.imaging.frames": "irkit.core.pictures",
     "irkit.simulate.conduction": "irkit.simulate.conduction.solver",
     "irkit.study.columns": "irkit.study.file.roles",
     "irkit.study.file": "irkit.study.file.load",

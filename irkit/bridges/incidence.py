@@ -4,8 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
+from irkit.core.per_pixel import per_pixel
+
+LEAST_DIFFERENCE = 0.05
+"""A sound wall nearer than this to its reference temperature shows no heat flow. [K]"""
 
 
+@per_pixel("1")
 def incidence_factor(
     temp_surface: ArrayLike, temp_sound: ArrayLike, temp_reference: ArrayLike
 ) -> NDArray:
@@ -66,6 +71,7 @@ def incidence_factor_from_meters(fluxes: ArrayLike, shares: ArrayLike, flux_soun
     return float(1 + areas @ (np.asarray(fluxes) / flux_sound - 1))
 
 
+@per_pixel("W/(m K)")
 def linear_transmittance(incidence_factor: ArrayLike, U: ArrayLike, width_m: ArrayLike) -> NDArray:
     """Return ψ = L U (I − 1) [W/(m K)] of a zone of width L in a wall of `U` [W/(m² K)].
 
@@ -79,11 +85,13 @@ def linear_transmittance(incidence_factor: ArrayLike, U: ArrayLike, width_m: Arr
     return np.multiply(width_m, U) * np.subtract(incidence_factor, 1)
 
 
+@per_pixel("W/K")
 def point_transmittance(incidence_factor: ArrayLike, U: ArrayLike, area_m2: ArrayLike) -> NDArray:
     """Return χ = A U (I − 1) [W/K] of a zone of area A (François et al. 2021, Eqs 4 and 5)."""
     return linear_transmittance(incidence_factor, U, area_m2)
 
 
+@per_pixel("W/(m K)", plain=True)
 def transmittance_from_heat_flow(
     extra_flow: ArrayLike, temp_air_in: ArrayLike, temp_air_out: ArrayLike
 ) -> NDArray:

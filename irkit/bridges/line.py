@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from irkit.bridges.incidence import transmittance_from_heat_flow
 from irkit.core import Caveat, DataError, Estimate, Uncertainty, propagate
+from irkit.core.pictures import as_stack, unmasked
 from irkit.imaging.filters import pixel_noise
 from irkit.surface import Balance, BoundaryCondition
 
@@ -62,6 +63,7 @@ def ir_line(frames: ArrayLike, *, row: int | None = None) -> NDArray:
     stack: Any = frames if hasattr(frames, "shape") else np.asarray(frames)
     if stack.ndim not in (2, 3) or 0 in stack.shape:
         raise DataError(f"An IR line needs an image or a stack, not the shape {stack.shape}.")
+    stack = as_stack(stack)
     rows = stack.shape[-2]
     row = rows // 2 if row is None else row
     if not 0 <= row < rows:
@@ -92,7 +94,7 @@ def merge_lines(lines: Sequence[ArrayLike], starts: Sequence[int] | None = None)
     >>> merge_lines([[1.0, 2.0, 3.0], [3.5, 4.5]], starts=[0, 2])
     array([1., 2., 3., 4.])
     """
-    parts = [np.asarray(line, float) for line in lines]
+    parts = [np.asarray(unmasked(line), float) for line in lines]
     sizes = [part.size for part in parts]
     firsts = np.cumsum([0, *sizes[:-1]]) if starts is None else np.round(starts).astype(int)
     if not parts or len(firsts) != len(parts) or any(part.ndim != 1 for part in parts):
@@ -192,7 +194,7 @@ def line_balance(
 
 
 def _filled(line: ArrayLike) -> NDArray:
-    temps = np.asarray(line, float)
+    temps = np.asarray(unmasked(line), float)
     known = np.flatnonzero(np.isfinite(temps))
     if temps.ndim != 1 or known.size < _MIN_PIXELS:
         raise DataError(f"An IR line must be one row of at least {_MIN_PIXELS} known temperatures.")

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError, Estimate
 from irkit.geometry import Grid, Region, Strip, axes_of, find_direction, straighten
+from irkit.geometry.region import ZoneLike, as_regions, mean_over, zone_on
 from irkit.imaging.filters import pixel_noise
 
 # The zone's width is varied by these factors; the plateau is judged over a part of them.
@@ -77,24 +78,25 @@ class BridgeScan:
 
 
 def scan_bridge(
-    image: NDArray,
-    grid: Grid,
-    region: Region,
+    image: Any,
+    grid: Grid | None = None,
+    region: ZoneLike | None = None,
     *,
     kind: Literal["linear", "point"] = "linear",
     along_deg: float | None = None,
-    sound: Sequence[Region] = (),
-    avoid: Sequence[Region] = (),
+    sound: Sequence[ZoneLike] = (),
+    avoid: Sequence[ZoneLike] = (),
     name: str = "the zone",
 ) -> BridgeScan:
     """Integrate a map's departure from the sound wall over a bridge's zone.
 
     Parameters
     ----------
-    image : ndarray
-        Temperature, flux or anything else that is linear in flux, on `grid`.
-    grid : Grid
-    region : Region
+    image : array_like
+        Temperature, flux or anything else that is linear in flux; of a stack, the mean is taken.
+    grid : Grid, optional
+        By default that of the picture's coordinates.
+    region : Region or mask
         The zone, wide enough to hold the bridge's whole influence.
     kind : {"linear", "point"}
     along_deg : float, optional
@@ -114,6 +116,10 @@ def scan_bridge(
     >>> print(f"{scan.along_deg:.0f}°, {scan.excess.value:.2f} W/m")
     90°, 0.20 W/m
     """
+    if region is None and (grid is None or isinstance(grid, Grid)):
+        raise DataError("A scan needs the bridge's zone. Give it as region.")
+    image, grid, region = zone_on(image, grid, region)
+    plain, others = (list(as_regions(zones, grid).values()) for zones in (sound, avoid))
     if not region.share_seen(image, grid):
         raise DataError(f"There are no values in {name}. Move it into the picture.")
     across, size = None, region.area
@@ -123,8 +129,8 @@ def scan_bridge(
         size /= _bridge_length(image, grid, region, along_deg)
     else:
         along_deg = None
-    clear = _cleared(image, grid, region, avoid)
-    baseline = _sound_level(image, grid, sound) if sound else _flanks(clear, grid, region, across)
+    clear = _cleared(image, grid, region, others)
+    baseline = _sound_level(image, grid, plain) if plain else _flanks(clear, grid, region, across)
     if baseline is None:
         raise DataError(f"There is no clear wall beside {name}. Add a sound zone.")
 
@@ -143,7 +149,7 @@ def scan_bridge(
     budget = {source: term * size for source, term in contrast.budget.items()}
     budget["zone width"] = float(np.sqrt(np.mean(drift**2)))
     halo = 0.0
-    if sound and plateau and (end := _lateral_end(factors, excesses, contrast.u * size)):
+    if plain and plateau and (end := _lateral_end(factors, excesses, contrast.u * size)):
         halo, reach = float(excesses[end] - excess), sizes[end] / size
         budget = {source: term * size * reach for source, term in contrast.budget.items()}
         budget["zone width"] = halo / 2  # what may lie further out still
@@ -256,8 +262,7 @@ def _values(image: NDArray, grid: Grid, region: Region) -> NDArray:
 
 def _sound_level(image: NDArray, grid: Grid, sound: Sequence[Region]) -> Estimate:
     """Average the sound zones. How their quarters differ is how well they stand for elsewhere."""
-    means = np.array([region.mean(image, grid) for region in sound])
-    if np.isnan(means).any():
+    if np.isnan(level := mean_over(sound, image, grid)):
         raise DataError("A sound zone holds no values. Move it into the picture.")
     quarters = [
         np.nanmean(quarter)
@@ -266,7 +271,6 @@ def _sound_level(image: NDArray, grid: Grid, sound: Sequence[Region]) -> Estimat
         for quarter in np.array_split(half, 2, axis=1)
         if np.isfinite(quarter).any()
     ]
-    level = np.average(means, weights=[region.area for region in sound])
     return Estimate(float(level), "", {"baseline": float(np.std(quarters))})
 
 

@@ -72,6 +72,21 @@ class Estimate:
         value, expanded = self.rounded()
         return f"{value} ± {expanded} {pretty_unit(self.unit)}".rstrip() + " (k = 2)"
 
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        terms = sorted(self.budget.items(), key=lambda item: -abs(item[1]))
+        rows = "".join(
+            f"<tr><td>{escape(source)}</td><td>{term:+.2g}</td>"
+            f"<td>{(term / self.u) ** 2:.0%}</td></tr>"
+            for source, term in terms
+            if abs(term) > 1e-6 * self.u
+        )
+        head = "<tr><th>source</th><th>effect (k = 1)</th><th>share of u²</th></tr>"
+        notes = "".join(f"<li>{escape(caveat.message)}</li>" for caveat in self.warnings)
+        table = f"<table>{head}{rows}</table>" if rows else ""
+        return f"<b>{escape(str(self))}</b>{table}" + (f"<ul>{notes}</ul>" if notes else "")
+
 
 def propagate(model: Callable[..., Any], *inputs: Estimate | float, unit: str) -> Estimate:
     """Evaluate ``model(*inputs)`` and carry the inputs' budgets and warnings into the result.

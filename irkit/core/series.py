@@ -1,15 +1,20 @@
-"""Series of readings: their glitches, and the uncertainty of their mean."""
+"""Series of readings: their glitches, their values at other times, and their mean."""
+
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from irkit.core.errors import DataError
 from irkit.core.estimate import Estimate
 from irkit.core.residuals import effective_sample_size
 
 _LEAST_SPIKE = 5.0  # K or W/m²
 # What happens more often than in this share of the rows is the signal, as where a heater cycles.
 _RARE = 0.02
+# A frame this near to the log's ends still counts as logged, however short the logger's step.
+_CLOCK_SLACK_S = 600.0
 
 
 def running_median(values: NDArray, window: int) -> NDArray:
@@ -34,6 +39,22 @@ def find_spikes(readings: ArrayLike) -> NDArray[np.bool_]:
         usual = running_median(runs, 7) if runs.size >= 7 else np.median(values[known])
         spikes[known] = (np.abs(runs - usual) > np.ptp(usual) + _LEAST_SPIKE)[is_new.cumsum() - 1]
     return spikes & (spikes.sum() <= max(1, _RARE * known.sum()) < known.sum() / 2)
+
+
+def sample_at(column: Any, times: Any) -> NDArray:
+    """Return a log's column at the frames' `times`, or its mean if they have no clock."""
+    known = column.dropna().sort_index(kind="stable")
+    if times.dtype.kind != known.index.dtype.kind:
+        return np.full(len(times), known.mean())
+    logged, wanted = ((index - known.index[0]).total_seconds() for index in (known.index, times))
+    slack = max(_CLOCK_SLACK_S, 2 * np.median(np.diff(logged)) if len(logged) > 1 else 0)
+    if wanted.max() < -slack or wanted.min() > logged[-1] + slack:
+        raise DataError(
+            f"the clocks do not overlap: the frames run from {times.min()} to {times.max()}, "
+            f"and the log's {column.name!r} from {known.index[0]} to {known.index[-1]}. "
+            "Set clock_offset_s or times."
+        )
+    return np.interp(wanted, logged, known.to_numpy())
 
 
 def series_mean(values: NDArray, unit: str, source: str) -> Estimate:

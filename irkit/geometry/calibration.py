@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import Caveat, DataError, Estimate, report_progress
+from irkit.core.averaging import as_picture
+from irkit.core.pictures import as_image
 from irkit.geometry.checkerboard import find_checkerboard
 from irkit.geometry.lens import Lens
 
@@ -70,7 +72,7 @@ def calibrate_lens(
     if model not in ("brown", "fisheye"):
         raise DataError(f"The lens must be 'brown' or 'fisheye', not {model!r}.")
     model = cast(Model, model)
-    pictures = [np.asarray(image, dtype=np.float32) for image in images]
+    pictures = [as_image(as_picture(image)) for image in images]
     shapes = {picture.shape for picture in pictures}
     if len(shapes) != 1 or pictures[0].ndim != 2:
         raise DataError(f"Give grey pictures of one size; these have shapes {sorted(shapes)}.")

@@ -1,12 +1,16 @@
 """The raster of square pixels on the wall plane."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from irkit.core import DataError
+from irkit.core import DataError, IrkitWarning
+from irkit.core.averaging import as_picture
+from irkit.core.pictures import as_frames, frame_shape, has_coordinates
 from irkit.geometry.view import View
 
 # How much coarser than its typical pixel a slanted view may get before the wall is cut off.
@@ -43,6 +47,26 @@ class Grid:
     def of_pixels(cls, shape: tuple[int, int]) -> "Grid":
         """Return a picture's own grid, with pixel centres at whole numbers."""
         return cls(shape, 1.0, (-0.5, -0.5))
+
+    @classmethod
+    def of(cls, picture: Any) -> "Grid":
+        """Return the grid of a picture's coordinates, or that of its pixels if it has none."""
+        frames = as_frames(picture)
+        shape = frames.shape[-2:]
+        if not has_coordinates(frames):
+            return cls.of_pixels(shape)
+        y, x = (frames[dim].to_numpy().astype(float) for dim in frames.dims[-2:])
+        longer = max(x, y, key=len)
+        step = float(f"{np.diff(longer).mean():.10g}") if len(longer) > 1 else 1.0
+        left, top = (round(each.mean() - step * len(each) / 2, 9) + 0.0 for each in (x, y))
+        grid = cls(shape, step, (float(left), float(top)))
+        # Enlarging by a fraction rounds the rows and the columns each by itself.
+        if not max(np.abs(grid.x - x).max(), np.abs(grid.y - y).max()) < 0.51 * step:
+            raise DataError(
+                "The picture's coordinates must rise in equal steps, the same for x and y. Sort "
+                "them with sortby, or resample the picture with interp."
+            )
+        return grid
 
     @classmethod
     def covering(
@@ -88,6 +112,11 @@ class Grid:
         (left, top), (rows, columns) = self.origin, self.shape
         return left, left + columns * self.step, top + rows * self.step, top
 
+    def coords(self, unit: str | None = None) -> dict[str, Any]:
+        """Return ``y`` and ``x`` as xarray takes them, in "px" on a pixel grid and else in "m"."""
+        unit = unit or ("px" if self.origin == (-0.5, -0.5) else "m")
+        return {"y": ("y", self.y, {"units": unit}), "x": ("x", self.x, {"units": unit})}
+
     def points(self) -> NDArray:
         """Return every pixel's centre, as ``(rows, columns, 2)``."""
         return np.stack(np.meshgrid(self.x, self.y), axis=-1)
@@ -104,6 +133,36 @@ class Grid:
         """Return the same area with `scale` times as many pixels each way."""
         rows, columns = (max(1, round(count * scale)) for count in self.shape)
         return Grid((rows, columns), self.step / scale, self.origin)
+
+
+def grid_for(picture: Any, grid: Grid | None) -> Grid:
+    """Return the grid on which a picture lies: a given one only if it has the picture's shape."""
+    frames = as_frames(picture)
+    if grid is not None and grid.shape == frames.shape[-2:]:
+        return grid
+    own = Grid.of(frames)
+    if grid is None or (has_coordinates(frames) and _same_area(own, grid)):
+        return own
+    raise DataError(
+        f"The grid has shape {grid.shape}, but the picture {own.shape}. After enlarging, pass "
+        "grid.scaled(scale); a picture from irkit.rectify needs no grid."
+    )
+
+
+def placed(image: Any, grid: Grid | None) -> tuple[NDArray, Grid]:
+    """Return a picture, or a stack's mean, as plain floats, and the grid on which it lies."""
+    picture = as_picture(image)
+    try:
+        return picture, grid_for(image, grid)
+    except DataError as error:
+        if grid is not None:
+            raise
+        warnings.warn(f"{error} Until then, lengths are in pixels.", IrkitWarning, stacklevel=4)
+        return picture, Grid.of_pixels(frame_shape(picture))
+
+
+def _same_area(first: Grid, second: Grid) -> bool:
+    return np.allclose(first.extent, second.extent, rtol=0, atol=max(first.step, second.step))
 
 
 def _footprint(view: View, image_shape: tuple[int, int]) -> tuple[NDArray, NDArray]:

@@ -1,12 +1,13 @@
 """A bridge's direction, and the map straightened along it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irkit.geometry.grid import Grid
-from irkit.geometry.region import Region
+from irkit.geometry.region import ZoneLike, zone_on
 
 
 def axes_of(along_deg: float) -> tuple[NDArray, NDArray]:
@@ -24,13 +25,14 @@ def axes_of(along_deg: float) -> tuple[NDArray, NDArray]:
     return along + 0.0, across + 0.0
 
 
-def find_direction(image: NDArray, grid: Grid, region: Region) -> float:
+def find_direction(image: Any, grid: Grid | None = None, region: ZoneLike | None = None) -> float:
     """Return the direction in which `image` changes least inside `region`, from 0 to 180°.
 
     It is the minor axis of the gradients' covariance, so an even slope does not turn it.
     """
     from scipy.ndimage import gaussian_filter
 
+    image, grid, region = zone_on(image, grid, region)
     window, shares = region.window(grid)
     patch = image[window].astype(float)
     inside = np.isfinite(patch) & (shares > 0)
@@ -69,10 +71,13 @@ class Strip:
         return np.sum(self.values, axis=0, where=known) / np.where(counts, counts, np.nan)
 
 
-def straighten(image: NDArray, grid: Grid, region: Region, along_deg: float) -> Strip:
+def straighten(
+    image: Any, grid: Grid | None = None, region: ZoneLike | None = None, along_deg: float = 90
+) -> Strip:
     """Sample `image` over the smallest rectangle around `region` that runs in `along_deg`."""
     from scipy.ndimage import map_coordinates
 
+    image, grid, region = zone_on(image, grid, region)
     axes = axes_of(along_deg)
     along, across = (_cell_centres(region.vertices @ axis, grid.step) for axis in axes)
     points = along[:, None, None] * axes[0] + across[:, None] * axes[1]

@@ -1,6 +1,6 @@
 """One resampling from a camera's pixels to the wall plane, for lens and angle together."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
+from irkit.core.pictures import as_frames, as_stack, is_lazy, spans
 from irkit.geometry.grid import Grid
-from irkit.geometry.region import Region
+from irkit.geometry.region import NEARLY_WHOLE, Region, as_regions
 from irkit.geometry.resampling import resample, spread, weighted_means
 from irkit.geometry.view import View
 
@@ -28,9 +29,10 @@ class PixelWeights:
 
     def mean(self, frames: ArrayLike) -> NDArray:
         """Return the weighted mean of a frame, or of each frame of a stack, leaving out NaN."""
-        images = np.asarray(frames)
-        flat = images.reshape(-1, images.shape[-2] * images.shape[-1])
-        return weighted_means(flat, self.starts, self.ends, self.weights).reshape(images.shape[:-2])
+        images = as_frames(frames)
+        flat = (piece.reshape(len(piece), -1) for piece in _pieces(images, "Reading a zone"))
+        means = [weighted_means(each, self.starts, self.ends, self.weights) for each in flat]
+        return np.concatenate(means).reshape(images.shape[:-2])
 
 
 class Rectifier:
@@ -64,6 +66,8 @@ class Rectifier:
     ) -> NDArray:
         """Return a frame, or a stack, on the wall plane; NaN where the view does not see it.
 
+        A DataArray gives a plain array. For a labelled one, use :func:`irkit.rectify`.
+
         Parameters
         ----------
         frames : array_like
@@ -72,13 +76,15 @@ class Rectifier:
             A smooth function of a pixel's value alone, such as from counts to heat flux. It is
             applied to the result at almost no cost.
         """
-        images = np.asarray(frames)
-        images = np.ascontiguousarray(images, None if images.dtype == np.uint16 else np.float32)
+        images = as_frames(frames)
         self._check(images)
-        maps = resample(
-            images.reshape(-1, *self.image_shape), self._corners, self._dx, self._dy, then
-        )
-        return maps.reshape(*images.shape[:-2], *self.grid.shape)
+        maps = np.empty((len(as_stack(images)), *self.grid.shape), np.float32)
+        done = 0
+        for piece in _pieces(images, "Rectifying frames"):
+            piece = np.ascontiguousarray(piece, None if piece.dtype == np.uint16 else np.float32)
+            resample(piece, self._corners, self._dx, self._dy, then, maps[done : done + len(piece)])
+            done += len(piece)
+        return maps if images.ndim == 3 else maps[0]
 
     def pixel_weights(self, where: Region | NDArray) -> PixelWeights:
         """Return the mean over a region, or over weights on the grid, as weights on the frame."""
@@ -86,7 +92,8 @@ class Rectifier:
             window, shares = where.window(self.grid)
             whole = where.area / self.grid.step**2
         else:
-            window, shares = (slice(None), slice(None)), np.asarray(where, dtype=float)
+            window, shares = (slice(None), slice(None)), as_frames(where)
+            shares = np.nan_to_num(np.asarray(shares, dtype=float))
             whole = shares.sum()
         used = self.seen[window] & (shares > 0)
         places = (each[window][used] for each in (self._corners, self._dx, self._dy))
@@ -97,15 +104,20 @@ class Rectifier:
         kept = weights.ravel()[read]
         return PixelWeights(starts.copy(), ends.copy(), kept, float(kept.sum() / (whole or 1)))
 
-    def zone_series(self, frames: Any, regions: Sequence[Region]) -> NDArray:
-        """Return each region's mean in each frame, as ``(time, region)``, with no resampling.
+    def zone_series(self, frames: Any, regions: Any) -> NDArray:
+        """Return each zone's mean in each frame, as ``(time, zone)``, with no resampling.
 
-        `frames` is a stack ``(time, row, column)``; a lazy one is read a piece at a time.
+        `regions` are shapes or masks on the grid, or a label image. A zone of which the view sees
+        under 95 % is NaN. A DataArray gives a plain array; for a labelled one, use
+        :func:`irkit.zone_means`.
         """
-        self._check(frames)
-        weights = [self.pixel_weights(region) for region in regions]
-        pieces = (np.asarray(frames[start : start + 32]) for start in range(0, len(frames), 32))
-        return np.vstack([np.stack([w.mean(piece) for w in weights], -1) for piece in pieces])
+        self._check(as_frames(frames))
+        weights = [self.pixel_weights(each) for each in as_regions(regions, self.grid).values()]
+        means = [
+            np.stack([w.mean(piece) for w in weights], -1)
+            for piece in _pieces(frames, "Reading zones")
+        ]
+        return np.where([w.share_seen >= NEARLY_WHOLE for w in weights], np.vstack(means), np.nan)
 
     def _check(self, frames: Any) -> None:
         if tuple(frames.shape[-2:]) != tuple(self.image_shape):
@@ -113,3 +125,10 @@ class Rectifier:
                 f"The frames have the shape {frames.shape[-2:]}, but this rectifier was made "
                 f"for {self.image_shape}."
             )
+
+
+def _pieces(frames: Any, task: str) -> Iterator[NDArray]:
+    """Yield frames in their own type, all at once if they are in memory already."""
+    stack = as_stack(frames)
+    for span in spans(stack, task) if is_lazy(stack) else [slice(None)]:
+        yield np.asarray(stack[span])

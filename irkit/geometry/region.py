@@ -1,12 +1,21 @@
 """Shapes on a map, and the exact share of each pixel that they cover."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
-from irkit.geometry.grid import Grid
+from irkit.core.pictures import as_frames, has_coordinates, labelled_series, pieces, unmasked
+from irkit.geometry.grid import Grid, grid_for, placed
+
+NEARLY_WHOLE = 0.95
+"""The share of a zone that a frame must see for its mean to stand for the zone."""
+MOSTLY = 0.5
+"""Below this share in the pictures, a zone is refused."""
 
 _Window = tuple[tuple[slice, slice], NDArray]
 
@@ -48,6 +57,46 @@ class Region:
         dx, dy = (end - start) / np.linalg.norm(end - start)
         half = np.array([-dy, dx]) * width / 2
         return cls(np.array([start - half, end - half, end + half, start + half]))
+
+    @classmethod
+    def covering(cls, grid: Grid) -> "Region":
+        """Return the whole of a grid."""
+        left, right, bottom, top = grid.extent
+        return cls.rectangle([left, top, right, bottom])
+
+    @classmethod
+    def joined(cls, loops: Sequence[NDArray]) -> "Region":
+        """Return several polygons as one; a polygon listed the other way round is a hole."""
+        # The outline goes from each to the next and back the same way, which encloses nothing.
+        there = [point for loop in loops for point in (*loop, loop[0])]
+        return cls(
+            np.array(
+                [*there, *(loop[0] for loop in reversed(loops[1:-1]))] if loops[1:] else loops[0]
+            )
+        )
+
+    @classmethod
+    def from_mask(cls, mask: Any, grid: Grid | None = None) -> "Region":
+        """Return exactly the pixels that are true in `mask`, which lies on `grid` or its own.
+
+        Examples
+        --------
+        >>> Region.from_mask([[False, True], [False, True]]).bounds
+        array([ 0.5, -0.5,  1.5,  1.5])
+        """
+        grid, inside = grid_for(mask, grid), np.asarray(as_frames(mask)) > 0
+        if inside.ndim != 2 or not inside.any():
+            raise DataError("A zone's mask must be one picture, with some pixels that are true.")
+        tops = np.flatnonzero(np.append(True, (inside[1:] != inside[:-1]).any(axis=1)))
+        boxes = [
+            grid.from_index(np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]) - 0.5)
+            for y0, y1 in pairwise([*tops, len(inside)])
+            for x0, x1 in np.flatnonzero(np.diff(inside[y0], prepend=0, append=0)).reshape(-1, 2)
+        ]
+        region = cls.joined(boxes)
+        rows, columns = (slice(each.min(), each.max() + 1) for each in np.nonzero(inside))
+        region._windows[grid] = (rows, columns), inside[rows, columns].astype(float)
+        return region
 
     @property
     def area(self) -> float:
@@ -102,17 +151,36 @@ class Region:
         weights[window] = shares
         return weights
 
-    def share_seen(self, image: NDArray, grid: Grid) -> float:
-        """Return the share of the shape's area for which `image` has values."""
-        window, shares = self.window(grid)
-        return float(shares[np.isfinite(image[window])].sum() * grid.step**2 / self.area)
+    def share_seen(self, image: Any, grid: Grid | None = None) -> Any:
+        """Return the share of the shape's area for which a picture, or each frame, has values."""
+        return self._measured(image, grid, 1)
 
-    def mean(self, image: NDArray, grid: Grid) -> float:
-        """Return the mean of `image` over the shape, leaving out NaN; NaN if nothing is left."""
+    def mean(self, image: Any, grid: Grid | None = None) -> Any:
+        """Return the mean of a picture, or of each frame, over the shape, leaving out NaN.
+
+        It is NaN if nothing is left; :func:`irkit.zone_means` asks for nearly all of the shape.
+        The `grid` is by default that of the picture's coordinates.
+        """
+        return self._measured(image, grid, 0)
+
+    def measure(self, frames: NDArray, grid: Grid) -> NDArray:
+        """Return :meth:`mean` and :meth:`share_seen`, on a last axis, for frames in memory."""
         window, shares = self.window(grid)
-        known = np.isfinite(image[window])
-        total = shares[known].sum()
-        return float(shares[known] @ image[window][known] / total) if total else np.nan
+        values = frames[(..., *window)]
+        known = np.isfinite(values) & (shares > 0)
+        total, weight = (
+            np.einsum("...ij,ij", each, shares) for each in (np.where(known, values, 0), known)
+        )
+        return np.stack(
+            [total / np.where(weight, weight, np.nan), weight * grid.step**2 / self.area], -1
+        )
+
+    def _measured(self, image: Any, grid: Grid | None, which: int) -> Any:
+        frames, grid = as_frames(image), grid_for(image, grid)
+        if frames.ndim == 2:
+            return float(self.measure(np.asarray(frames), grid)[which])
+        found = [self.measure(piece, grid)[:, which] for piece in pieces(frames, "Reading a zone")]
+        return labelled_series(frames, np.concatenate(found))
 
     def _rasterised(self, grid: Grid) -> _Window:
         corners = grid.to_index(self.vertices) + 0.5
@@ -128,6 +196,66 @@ class Region:
     def _twice_triangles(self) -> NDArray:
         x, y = self.vertices.T
         return x * np.roll(y, -1) - np.roll(x, -1) * y
+
+
+ZoneLike = Region | ArrayLike
+"""A shape, a boolean mask, or a label image with one label."""
+
+
+def as_region(zone: ZoneLike, grid: Grid) -> Region:
+    """Return any kind of zone as a shape. A mask with no coordinates lies on `grid`."""
+    if isinstance(zone, Region):
+        return zone
+    if np.ndim(zone) != 2 or len(_labels(zone)) > 1:
+        raise DataError(
+            "A zone is a Region, such as Region.rectangle([x0, y0, x1, y1]), or a mask of the "
+            "picture's shape, such as labels == 3."
+        )
+    if has_coordinates(zone):
+        return Region.from_mask(zone)
+    if (shape := as_frames(zone).shape) != grid.shape:
+        raise DataError(f"The zone's mask has shape {shape}, but the picture {grid.shape}.")
+    return Region.from_mask(zone, grid)
+
+
+def as_regions(zones: Any, grid: Grid) -> dict[Any, Region]:
+    """Return by name the zones of a dictionary, a list, or a label image whose 0 is no zone."""
+    if isinstance(zones, Region):
+        zones = [zones]
+    if (
+        isinstance(zones, Iterable)
+        and not isinstance(zones, Mapping)
+        and not hasattr(zones, "ndim")
+    ):
+        zones = dict(enumerate(zones))
+    elif not isinstance(zones, Mapping):
+        labels = _labels(zones)
+        if np.ndim(zones) != 2 or np.any(labels % 1):
+            raise DataError("Give zones as a dictionary, or as a picture of whole-number labels.")
+        zones = {int(label): zones == label for label in labels}
+    return {name: as_region(zone, grid) for name, zone in zones.items()}
+
+
+def zone_on(image: Any, grid: Any, zone: ZoneLike | None) -> tuple[NDArray, Grid, Region]:
+    """Return a plain picture, its grid and a zone on it, which is all of it by default.
+
+    Since a picture may bring its own grid, the zone may stand in the grid's place.
+    """
+    if zone is None and not isinstance(grid, Grid):
+        grid, zone = None, grid
+    picture, grid = placed(image, grid)
+    return picture, grid, Region.covering(grid) if zone is None else as_region(zone, grid)
+
+
+def mean_over(regions: Sequence[Region], image: NDArray, grid: Grid) -> float:
+    """Return a picture's mean over several shapes, each weighted by its area."""
+    means = [region.mean(image, grid) for region in regions]
+    return float(np.average(means, weights=[region.area for region in regions]))
+
+
+def _labels(zones: Any) -> NDArray:
+    values = np.unique(np.asarray(unmasked(zones), float))
+    return values[values > 0]
 
 
 def _signed_coverage(corners: NDArray, columns: int, rows: int) -> NDArray:

@@ -23,9 +23,10 @@ def resample(
     corners: NDArray,
     dx: NDArray,
     dy: NDArray,
-    then: Callable[[NDArray], NDArray] | None = None,
-) -> NDArray:
-    """Interpolate a stack bilinearly, `dx` and `dy` beyond the pixels at the flat `corners`."""
+    then: Callable[[NDArray], NDArray] | None,
+    maps: NDArray,
+) -> None:
+    """Fill `maps` from a stack, bilinearly, `dx` and `dy` beyond the flat `corners`."""
     count, rows, columns = frames.shape
     flat = frames.reshape(count, rows * columns)
     if columns == 1:
@@ -34,12 +35,19 @@ def resample(
     wide = f"u{2 * flat.itemsize}"
     pairs = np.ndarray((count, flat.shape[1] - 1), wide, flat, strides=flat.strides)
     fetched, down = np.empty((2, corners.shape[1]), wide), columns * (rows > 1)
-    maps = np.empty((count, *corners.shape), np.float32)
     polynomial = then and _as_polynomial(then, frames)
     _blend(pairs, down, fetched, fetched.view(flat.dtype), corners, dx, dy, polynomial, maps)
     if then and not polynomial:
         maps[...] = then(maps)
-    return maps
+
+
+def applied(function: Callable[[NDArray], NDArray], frame: NDArray) -> NDArray:
+    """Return a smooth `function` of each pixel's value alone, quickly, for a float32 frame."""
+    if (polynomial := _as_polynomial(function, frame)) is None:
+        return function(frame)
+    values = frame.copy()
+    _evaluate(polynomial, values.ravel())
+    return values
 
 
 def _as_polynomial(function: Callable[[NDArray], NDArray], frames: NDArray) -> _Polynomial | None:

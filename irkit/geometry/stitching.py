@@ -1,11 +1,15 @@
 """Several rectified views into one wall, with no seam."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
+from irkit.core import DataError
+from irkit.core.averaging import as_picture
+from irkit.core.pictures import as_image
 from irkit.geometry.rectify import Rectifier
 
 # Fewer shared pixels than this do not tie two views together.
@@ -18,6 +22,7 @@ def overlap_levels(maps: Sequence[NDArray]) -> NDArray:
     The amounts are the least-squares fit to the overlaps' median differences, and they sum to
     zero within each connected group of maps.
     """
+    maps = [as_picture(each) for each in maps]
     equations, differences = [np.zeros(len(maps))], [0.0]
     for first, second in combinations(range(len(maps)), 2):
         difference = maps[second] - maps[first]
@@ -33,27 +38,40 @@ def stitch(maps: Sequence[NDArray], *, level: bool = True) -> NDArray:
     """Join maps on one grid, NaN where a view does not reach, into one.
 
     Each view fades out towards its own edge. With `level`, the views' offsets are first removed
-    by :func:`overlap_levels`.
+    by :func:`overlap_levels`. A DataArray gives a plain array; for a labelled one, and for
+    stacks, use :func:`irkit.stitch`.
 
     Examples
     --------
     >>> stitch([np.array([[1.0, 1.0, np.nan]]), np.array([[np.nan, 3.0, 3.0]])], level=False)
     array([[1., 2., 3.]], dtype=float32)
     """
-    from scipy.ndimage import binary_fill_holes, distance_transform_edt
-
+    maps = [as_picture(each) for each in maps]
+    if len(shapes := {each.shape for each in maps}) != 1:
+        raise DataError(
+            f"The maps must lie on one grid, but they have the shapes {sorted(shapes)}."
+        )
     if len(maps) == 1:
         return np.asarray(maps[0], np.float32)
     levels = overlap_levels(maps) if level else np.zeros(len(maps))
     total, weights = np.zeros(maps[0].shape), np.zeros(maps[0].shape)
     for view, shift in zip(maps, levels, strict=True):
         known = np.isfinite(view)
-        footprint = binary_fill_holes(known)
-        depth = max(view.shape) if footprint.all() else distance_transform_edt(footprint)
-        weight = known * np.square(depth)  # squared, so that the slope is smooth too
+        weight = _feather(np.packbits(known).tobytes(), known.shape)
         total += weight * np.where(known, view + shift, 0)
         weights += weight
     return (total / np.where(weights > 0, weights, np.nan)).astype(np.float32)
+
+
+@lru_cache(maxsize=8)
+def _feather(packed: bytes, shape: tuple[int, int]) -> NDArray:
+    """Return the weights of a view's known pixels, which are the same in each of its frames."""
+    from scipy.ndimage import binary_fill_holes, distance_transform_edt
+
+    known = np.unpackbits(np.frombuffer(packed, np.uint8), count=np.prod(shape)).reshape(shape)
+    footprint = binary_fill_holes(known)
+    depth = float(max(shape)) if footprint.all() else distance_transform_edt(footprint)
+    return as_image(known * np.square(depth))  # squared, so that the slope is smooth too
 
 
 def fit_shading(frames: Sequence[NDArray], rectifiers: Sequence[Rectifier]) -> NDArray:
@@ -77,6 +95,7 @@ def fit_shading(frames: Sequence[NDArray], rectifiers: Sequence[Rectifier]) -> N
     """
     from scipy.ndimage import uniform_filter
 
+    frames = [as_picture(each) for each in frames]
     rows, columns = (np.arange(count) - (count - 1) / 2 for count in frames[0].shape)
     radius_squared = np.add.outer(rows**2, columns**2) / (rows[0] ** 2 + columns[0] ** 2)
     terms = np.stack([radius_squared, radius_squared**2])

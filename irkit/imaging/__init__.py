@@ -1,6 +1,6 @@
 """Pictures in, pictures and shapes out: enlarging, cleaning, boundaries and detection."""
 
-from irkit.imaging.averaging import temporal_mean
+from irkit.core.averaging import temporal_mean
 from irkit.imaging.bad_pixels import find_bad_pixels, repair_bad_pixels
 from irkit.imaging.boundary import Boundary, find_boundary
 from irkit.imaging.components import Components, principal_components

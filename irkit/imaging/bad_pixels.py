@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError
+from irkit.core.pictures import Image, as_frames, as_image, as_stack, frame_shape, map_frames
 from irkit.imaging.filters import pixel_noise
-from irkit.imaging.frames import Image, as_frames, as_image, as_stack, map_frames
 
 _MOST_FRAMES = 32
 # With fewer frames, a pixel may stay the same, or jump, by chance.
@@ -54,10 +54,9 @@ def repair_bad_pixels(frames: Any, bad: NDArray | None = None) -> Any:
     bad : ndarray of bool, optional
         (row, column); by default from :func:`find_bad_pixels`. Clusters fill from their rim.
     """
-    frames = as_frames(frames)
-    mask = find_bad_pixels(frames) if bad is None else np.asarray(bad, dtype=bool)
-    if mask.shape != frames.shape[-2:]:
-        raise DataError(f"The mask has shape {mask.shape}, but the frames {frames.shape[-2:]}.")
+    mask = find_bad_pixels(frames) if bad is None else np.asarray(as_frames(bad), dtype=bool)
+    if mask.shape != (shape := frame_shape(frames)):
+        raise DataError(f"The mask has shape {mask.shape}, but the frames {shape}.")
     return map_frames(lambda frame: _filled(frame, mask), frames, mask.shape)
 
 

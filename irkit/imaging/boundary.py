@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat
 from irkit.geometry import Grid, Region, Strip, axes_of, find_direction, straighten
-from irkit.imaging.averaging import temporal_mean
+from irkit.geometry.region import ZoneLike, zone_on
 from irkit.imaging.filters import filter_known
 from irkit.imaging.histogram import Histogram, temperature_histogram
 
@@ -54,9 +55,9 @@ class Boundary:
 
 
 def find_boundary(
-    image: NDArray,
+    image: Any,
     grid: Grid | None = None,
-    region: Region | None = None,
+    region: ZoneLike | None = None,
     *,
     linear: bool = True,
     along_deg: float | None = None,
@@ -72,8 +73,8 @@ def find_boundary(
     image : array_like
         A picture, or a stack whose mean is taken. [°C]
     grid : Grid, optional
-        Where the pixels lie; ``Grid(image.shape, pixel_m)`` gives metres. By default, pixels.
-    region : Region, optional
+        Where the pixels lie: by default at the picture's coordinates, or else at whole numbers.
+    region : Region or mask, optional
         The part that holds the bridge and some sound wall. By default, all.
     linear : bool
         Whether to find edges too. A slope of the temperature along the bridge is then removed.
@@ -93,10 +94,7 @@ def find_boundary(
     >>> np.round(find_boundary(wall, grid).edges, 2)
     array([0.39, 0.51])
     """
-    image = np.asarray(temporal_mean(image))
-    grid = grid or Grid.of_pixels((image.shape[0], image.shape[1]))
-    left, right, bottom, top = grid.extent
-    region = region or Region.rectangle([left, top, right, bottom])
+    image, grid, region = zone_on(image, grid, region)
     window, shares = region.window(grid)
     x, y = grid.from_index([window[1].start - 0.5, window[0].start - 0.5])
     local = Grid((shares.shape[0], shares.shape[1]), grid.step, (x, y))

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError
-from irkit.imaging.averaging import temporal_mean
-from irkit.imaging.frames import as_image, as_stack
+from irkit.core.averaging import temporal_mean
+from irkit.core.pictures import as_image, as_stack
 
 # Longer stacks are averaged in runs of neighbouring frames, which bounds the memory.
 _MOST_FRAMES = 128

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError, Estimate
+from irkit.core.pictures import Image, as_image
 from irkit.geometry import Grid, Region
-from irkit.imaging.averaging import temporal_mean
+from irkit.geometry.grid import placed
+from irkit.geometry.region import ZoneLike, as_regions
 from irkit.imaging.filters import robust_sigma
-from irkit.imaging.frames import Image, as_image
 from irkit.imaging.profiles import Feature, measure_line, measure_spot
 from irkit.imaging.ridges import Level, find_lines, find_spots, pyramid
 from irkit.imaging.zoning import bridge_zone, sound_zone
@@ -99,7 +100,7 @@ def detect_bridges(
     grid: Grid | None = None,
     *,
     cold: bool | None = None,
-    ignore: Sequence[Region] = (),
+    ignore: Sequence[ZoneLike] = (),
     least_contrast: float = 0.1,
     camera_pixel: float | None = None,
     sharp_spots: bool = False,
@@ -116,11 +117,11 @@ def detect_bridges(
     image : array_like
         A picture, or a stack from a fixed camera whose mean is taken. [°C]
     grid : Grid, optional
-        Where the pixels lie; ``Grid(image.shape, pixel_m)`` gives metres. By default, pixels.
+        Where the pixels lie: by default at the picture's coordinates, or else at whole numbers.
     cold : bool, optional
         Whether bridges are colder than the wall, as on its warm side. By default they are taken
         to be so on a wall above 10 °C, unless the picture clearly shows the opposite.
-    ignore : sequence of Region
+    ignore : sequence of Region or mask
         What is not wall, such as the mirror.
     least_contrast : float
         Fainter bridges are left out. [K]
@@ -139,11 +140,9 @@ def detect_bridges(
     """
     if not 0 < least_contrast < np.inf:
         raise DataError(f"least_contrast must be above 0 K, not {least_contrast}.")
-    wall = as_image(temporal_mean(image))
-    grid = grid or Grid.of_pixels((wall.shape[0], wall.shape[1]))
-    if grid.shape != wall.shape:
-        raise DataError(f"The grid has shape {grid.shape}, but the picture {wall.shape}.")
-    for region in ignore:
+    picture, grid = placed(image, grid)
+    wall = np.array(picture, np.float32)
+    for region in as_regions(ignore, grid).values():
         wall[region.weights(grid) > 0] = np.nan
     if min(wall.shape) < _SMALLEST or np.isfinite(wall).sum() < _SMALLEST**2:
         raise DataError(f"Detection needs {_SMALLEST} × {_SMALLEST} known pixels or more.")
@@ -158,7 +157,7 @@ def detect_bridges(
     if cold is None and _evidence((other := search(-sign))[2]) > _OVERTURN * _evidence(features):
         sign, levels, features = other
 
-    def placed(region: Region) -> Region:
+    def on_grid(region: Region) -> Region:
         return Region(grid.from_index(region.vertices))
 
     findings, markers = [], []
@@ -167,7 +166,7 @@ def detect_bridges(
         bridge_zone(feature, [h for h in features if h is not feature], levels[0])
         for feature in features
     ]
-    for feature, zone in zip(features, map(placed, zones), strict=True):
+    for feature, zone in zip(features, map(on_grid, zones), strict=True):
         if feature.kind == "marker":
             markers.append(zone)
             continue
@@ -180,7 +179,7 @@ def detect_bridges(
         ends, width = grid.from_index(feature.ends), feature.width * grid.step
         findings.append(Finding(feature.kind, zone, ends, along_deg, width, contrast))
     sound = sound_zone(levels, features, sign * slope, zones)
-    return Detection(tuple(findings), sound and placed(sound), sign < 0, tuple(markers))
+    return Detection(tuple(findings), sound and on_grid(sound), sign < 0, tuple(markers))
 
 
 def _flattened(wall: Image) -> tuple[float, NDArray, Image]:

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from irkit.imaging.frames import Image, as_image
+from irkit.core.pictures import Image, as_image
 
 _MAD_TO_SIGMA = 1.4826
 

@@ -1,17 +1,19 @@
 """The two peaks of a temperature histogram, and the minimum between them."""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError
+from irkit.core.pictures import as_stack, pieces
 from irkit.imaging.filters import pixel_noise
-from irkit.imaging.frames import as_image, as_stack
 
 _BINS = 256
-_FEWEST_PIXELS = 16
+_FEWEST_PIXELS, _MOST_PIXELS = 16, 200_000
+_GOLDEN = (5**0.5 - 1) / 2
 # The least smoothing, as a share of the range of temperatures.
 _BANDWIDTH = 0.025
 # A second peak must hold this share of the pixels, and the valley fall to this share of it.
@@ -44,7 +46,7 @@ class Histogram:
     threshold: float | None
 
 
-def temperature_histogram(image: NDArray) -> Histogram:
+def temperature_histogram(image: Any) -> Histogram:
     """Find the wall's and the bridge's peak in a picture or stack, and the threshold between.
 
     The smoothing follows from the picture's range and noise, so there is nothing to tune.
@@ -67,22 +69,38 @@ def temperature_histogram(image: NDArray) -> Histogram:
     """
     from scipy.ndimage import gaussian_filter1d
 
-    image = as_image(as_stack(image))
-    values = image[np.isfinite(image)].astype(float)
-    if values.size < _FEWEST_PIXELS:
-        raise DataError(f"A histogram needs {_FEWEST_PIXELS} pixels or more, not {values.size}.")
+    values, finer, count, noise = _sample(image)
+    if count < _FEWEST_PIXELS:
+        raise DataError(f"A histogram needs {_FEWEST_PIXELS} pixels or more, not {count}.")
     low, high = np.quantile(values, [0.001, 0.999])
-    noise = 2 / np.sqrt(np.pi) * pixel_noise(image, spacing=2)  # two, in case it was enlarged
-    bandwidth = max(_BANDWIDTH * (high - low), noise, 1e-3)
-    finer = _between_pixels(image)
+    bandwidth = max(_BANDWIDTH * (high - low), 2 / np.sqrt(np.pi) * noise, 1e-3)
     counts, edges = np.histogram(finer, _BINS, (low - 3 * bandwidth, high + 3 * bandwidth))
     temperature, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
     density = counts / (finer.size * width)
     smoothed = gaussian_filter1d(density, bandwidth / width, mode="constant")
-    pixels_per_density = values.size * bandwidth * 2 * np.sqrt(np.pi)
+    pixels_per_density = count * bandwidth * 2 * np.sqrt(np.pi)
     peaks = tuple(float(temperature[peak]) for peak in _peaks(smoothed, pixels_per_density))
     threshold = _minimum(finer, *peaks) if len(peaks) == 2 else None
     return Histogram(temperature, density, smoothed, peaks, threshold)
+
+
+def _sample(images: Any) -> tuple[NDArray, NDArray, int, float]:
+    """Return the known temperatures, those between pixels, their number and their noise.
+
+    Of many, only every so many in order of size are kept, which leaves their distribution as it is.
+    """
+    stack = as_stack(images)
+    every = min(-(-stack.size // _MOST_PIXELS), len(stack))
+    values, finer, counts, noises = [], [], [], []
+    for number, frame in enumerate(chain.from_iterable(pieces(stack, "Counting temperatures"))):
+        first = int(every * ((0.5 + number * _GOLDEN) % 1))  # so that frames keep other ranks
+        known = frame[np.isfinite(frame)]
+        values.append(np.sort(known)[first::every].astype(float))
+        finer.append(np.sort(_between_pixels(frame))[first::every].astype(float))
+        counts.append(known.size)
+        noises.append(pixel_noise(frame, spacing=2))  # two, in case it was enlarged
+    noise = float(np.dot(noises, counts)) / max(sum(counts), 1)
+    return np.concatenate(values), np.concatenate(finer), sum(counts), noise
 
 
 def _peaks(smoothed: NDArray, pixels_per_density: float) -> list[int]:
@@ -106,7 +124,7 @@ def _peaks(smoothed: NDArray, pixels_per_density: float) -> list[int]:
     return found
 
 
-def _between_pixels(frames: NDArray) -> NDArray:
+def _between_pixels(frame: NDArray) -> NDArray:
     """The temperatures at five places in each pixel, no two in one row or column.
 
     A straight bridge's flank is only a few columns wide, and the pixels alone leave gaps.
@@ -115,9 +133,10 @@ def _between_pixels(frames: NDArray) -> NDArray:
 
     shifts = [np.array([[1, 0, k / 5], [0, 1, 2 * k % 5 / 5]]) for k in range(1, 5)]
     options: dict[str, Any] = {"flags": cv2.INTER_CUBIC, "borderMode": cv2.BORDER_REFLECT}
-    moved = [cv2.warpAffine(f, m, f.shape[::-1], **options) for f in frames for m in shifts]
-    values = np.concatenate([frames, moved])
-    return values[np.isfinite(values)].astype(float)
+    values = np.array(
+        [frame, *(cv2.warpAffine(frame, m, frame.shape[::-1], **options) for m in shifts)]
+    )
+    return values[np.isfinite(values)]
 
 
 def _minimum(values: NDArray, cold: float, warm: float) -> float:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from irkit.core import DataError, report_progress
 from irkit.core.compiled import kernel
+from irkit.core.pictures import Image, as_image, as_stack, labelled_like
 from irkit.imaging.filters import pixel_noise, robust_sigma
-from irkit.imaging.frames import Image, as_frames, as_image, as_stack, labelled_like
 from irkit.imaging.registration import checked_transforms, warp
 
 # All frames are held in memory, and even ×8 gains nothing from more.
@@ -49,7 +49,6 @@ def super_resolve(frames: Any, *, scale: float = 2, transforms: NDArray | None =
         The reference frame's scene on `scale` times the rows and columns, at the frames' mean
         offset; NaN where no frame knows it. [°C]
     """
-    frames = as_frames(frames)
     if not 1 <= scale <= 8 or scale != int(scale):
         raise DataError(f"The multi-frame scale must be a whole number from 1 to 8, not {scale}.")
     if not 2 <= (count := len(as_stack(frames))) <= _MOST_FRAMES:

@@ -1,5 +1,6 @@
 """How the camera moved between hand-held frames, to a fraction of a pixel."""
 
+from functools import partial
 from typing import Any, Literal
 
 import cv2
@@ -7,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError, report_progress
+from irkit.core.pictures import Image, as_image, as_stack, frame_shape, labelled_like, map_numbered
 from irkit.imaging.filters import filter_known, pixel_noise, smooth
-from irkit.imaging.frames import Image, as_frames, as_image, as_stack, labelled_like
 
 Motion = Literal["shift", "rigid", "perspective"]
 
@@ -102,11 +103,12 @@ def align(frames: Any, transforms: NDArray | None = None) -> Any:
 
     `transforms` are those of :func:`register`, which is called if they are not given.
     """
-    frames = as_frames(frames)
-    stack = as_stack(frames)
-    pairs = zip(stack, checked_transforms(stack, transforms), strict=True)
-    aligned = np.stack([warp(as_image(frame), matrix) for frame, matrix in pairs])
-    return labelled_like(frames, aligned.reshape(frames.shape))
+    warped = partial(_warped, checked_transforms(as_stack(frames), transforms))
+    return labelled_like(frames, map_numbered(warped, frames, frame_shape(frames)))
+
+
+def _warped(transforms: NDArray, numbers: NDArray, frames: Image) -> Image:
+    return np.array([warp(*pair) for pair in zip(frames, transforms[numbers], strict=True)])
 
 
 def checked_transforms(stack: Any, transforms: NDArray | None) -> NDArray:

@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from irkit.core.pictures import Image, as_image
 from irkit.geometry import Grid
 from irkit.imaging.filters import blur, filter_known
-from irkit.imaging.frames import Image, as_image
 
 # Lengths here are in the pixels of a level. A ridge is compared with the wall this far away.
 _REACH = 3

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core.compiled import kernel
-from irkit.imaging.frames import Image
+from irkit.core.pictures import Image
 
 # Taps are summed this many at a time: a fixed count lets the compiler keep them in registers.
 _GROUP = 6

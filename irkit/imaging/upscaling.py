@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError
-from irkit.imaging.frames import Image, as_frames, enlarged_shape, map_frames
+from irkit.core.pictures import Image, enlarged_shape, frame_shape, map_frames
 from irkit.imaging.separable import Taps, mirrored, resample
 
 Values = NDArray[np.float64]
@@ -96,8 +96,7 @@ def kantorovich(
         raise DataError(f"The kernel's order must be a whole number from 1 to 100, not {order}.")
     if not 0 < w < math.inf:
         raise DataError(f"w, the cells per pixel, must be a positive number, not {w}.")
-    image = as_frames(image)
-    height, width = image.shape[-2:]
+    height, width = frame_shape(image)
     shape = enlarged_shape((height, width), scale)
     rows = _taps(height, shape[0], name, int(order), w)
     columns = _taps(width, shape[1], name, int(order), w)

@@ -1,6 +1,6 @@
 """A log's columns on one clock, and whether the camera keeps that clock too."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from irkit.core import Caveat, DataError
+from irkit.core import Caveat, DataError, Estimate, IrkitError
 from irkit.inverse.series import ZoneSeries
 
 # By these a heating's start, and the camera's clock, may be off without harm; by the last, the
@@ -61,3 +61,19 @@ def check_clocks(
     if abs(lag) > _CLOCK_LIMIT_S:
         raise DataError(message)
     return (Caveat("clocks_differ", "T" + message[1:]),)
+
+
+def h_before_heating(
+    series: ZoneSeries, measure: Callable[[Any, Any], Estimate]
+) -> Estimate | None:
+    """Return h in the two hours before the heating, if it can be measured cleanly then.
+
+    `measure` gives h between two moments on the logger's clock.
+    """
+    try:
+        h = measure(*(series.clock(series.heating_start - ago) for ago in (2 * 3600, 0)))
+    except IrkitError:
+        return None
+    noise = {"h noise": "h noise before the heating"}
+    budget = {noise.get(source, source): u for source, u in h.budget.items()}
+    return None if h.warnings else replace(h, budget=budget)

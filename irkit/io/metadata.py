@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat
+from irkit.core.pictures import as_frames, has_coordinates, length_unit
 from irkit.io.recording import Calibration, Frame, NotThermogramError, Recording, Settings, cut_off
 from irkit.radiometry import Atmosphere, curve_from_dict
 
@@ -18,7 +19,13 @@ if TYPE_CHECKING:
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _DETAILS = ["lens", "field_of_view_deg", "utc_offset_minutes", "pixel_m"]
+_OF_A_MAP = ["long_name", "note"]
+COMPENSATION = ["camera_offset", "mirror", "compensation"]
+"""What `irkit.compensate` states beside the settings."""
 _KEPT = ["units", "quantity", "model", "curve", "atmosphere", *_SETTINGS, *_DETAILS]
+_KEPT += [*_OF_A_MAP, *COMPENSATION]
+OF_EACH_FRAME = [*_SETTINGS, "camera_offset", "view"]
+_UNITS = (None, "degC", "K", "degF", "counts")
 # Other warnings are found again when the file is read.
 _LASTING = ["assumed_setting", "assumed_unit", "clipped", "out_of_range", "truncated", "unverified"]
 
@@ -27,9 +34,13 @@ def describe(array: "xr.DataArray") -> dict[str, Any]:
     """Return the JSON-able description of an array that `recording` understands."""
     stored = {name: array.attrs[name] for name in _KEPT if name in array.attrs}
     stored["warnings"] = [w for w in array.attrs.get("warnings", ()) if w["code"] in _LASTING]
-    for name in _SETTINGS:
+    for name in OF_EACH_FRAME:
         if name in array.coords and array[name].ndim <= 1:  # it differs from frame to frame
             stored[name] = array[name].values.tolist()
+    if has_coordinates(array):
+        y, x = (array[dim].values for dim in as_frames(array).dims[-2:])
+        if y.dtype.kind in "iuf" and x.dtype.kind in "iuf":
+            stored["plane"] = {"y": y.tolist(), "x": x.tolist(), "units": length_unit(array)}
     if "time" in array.coords:
         times = np.atleast_1d(array["time"].values)
         if times.dtype.kind == "M":
@@ -37,6 +48,30 @@ def describe(array: "xr.DataArray") -> dict[str, Any]:
         elif times.dtype.kind == "m":
             stored["times"] = (times / np.timedelta64(1, "s")).tolist()
     return stored
+
+
+def labels(stored: Mapping[str, Any], count: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the coordinates, times aside, and the ``attrs`` of the first `count` frames."""
+    varying = {
+        name: each[:count] for name in OF_EACH_FRAME if isinstance(each := stored.get(name), list)
+    }
+    coords: dict[str, Any] = {name: ("time", values) for name, values in varying.items()}
+    if plane := stored.get("plane"):
+        coords |= {dim: (dim, plane[dim], {"units": plane["units"]}) for dim in "yx"}
+    attrs = {name: stored[name] for name in (*_KEPT, "warnings") if name in stored}
+    return coords, attrs | {
+        name: float(np.nanmean(varying[name])) for name in varying if name in attrs
+    }
+
+
+def check_temperatures(recording: Recording) -> None:
+    """Refuse a map of another quantity, such as heat flux or a difference in kelvin."""
+    unit = recording.stored.get("units")
+    if unit not in _UNITS or (unit == "K" and "long_name" in recording.stored):
+        raise NotThermogramError(
+            f"{recording.path}: is a map in the unit '{unit}', not of temperatures. "
+            "Open it with irkit.io.read_map."
+        )
 
 
 def recording(
@@ -51,12 +86,7 @@ def recording(
 ) -> Recording:
     """Return the recording whose frames `loads` read, and which `describe` described, if it did."""
     stored = stored or {}
-    unit = stored.get("units")
-    if unit not in (None, "degC", "K", "degF", "counts"):
-        raise NotThermogramError(
-            f"{path}: is a map in the unit '{unit}', not of temperatures. "
-            "Open it with an image library, such as tifffile."
-        )
+    unit = stored.get("units") if stored.get("units") in _UNITS else None
     curve = curve_from_dict(stored["curve"]) if "curve" in stored else None
     atmosphere = Atmosphere(**stored["atmosphere"]) if "atmosphere" in stored else None
     quantity = stored.get("quantity") if unit != "counts" else None
@@ -82,6 +112,7 @@ def recording(
         details={name: stored[name] for name in _DETAILS if name in stored},
         warnings=tuple(warnings),
         sequence=sequence or not complete,
+        stored=stored,
     )
 
 

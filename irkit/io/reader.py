@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import Caveat, DataError, FileError, IrkitWarning
+from irkit.io import metadata
 from irkit.io.clock import frame_times
 from irkit.io.conversion import Conversion, plan
 from irkit.io.formats import open_recording
@@ -85,6 +86,7 @@ def read(
         is the local clock, or elapsed time, or absent. ``attrs`` hold ``units``, ``quantity``,
         ``format``, ``model``, ``files``, the settings, the ``curve`` and the ``warnings``, which
         are also issued as IrkitWarning. Settings that vary are coordinates along ``time`` too.
+        A file that irkit wrote also gives back its ``x`` and ``y``.
 
     Examples
     --------
@@ -129,18 +131,25 @@ def read(
         else frame.calibration.settings.stated() | dict(request.settings)
         for (_, frame), conversion in zip(frames, conversions, strict=True)
     ]
-    coords = _varying(used, caveats) | ({} if stamps is None else {"time": stamps})
-    attrs = _attrs(recordings, conversions, used[0], caveats)
+    placed, stated = _as_written(recordings, conversions)
+    # A mirror gives each frame a reflected temperature of its own, and rightly so.
+    coords = _varying(used, [] if "compensation" in first.stored else caveats) | (
+        {} if stamps is None else {"time": stamps}
+    )
+    attrs = _attrs(recordings, conversions, used[0], caveats) | stated
     for caveat in attrs["warnings"]:
         warnings.warn(caveat["message"], IrkitWarning, stacklevel=2)
     if len(frames) == 1 and not first.sequence:
-        return _picture(image, coords, attrs)
+        picture = _picture(image, coords, attrs)
+        return picture.assign_coords(placed) if placed else picture
 
     from irkit.io.stack import lazy_stack
 
     steps = [(*frame, conversion) for frame, conversion in zip(frames, conversions, strict=True)]
     stack = xr.Variable(("time", "y", "x"), lazy_stack(steps, first.shape, image.dtype))
-    return xr.DataArray(stack, {name: ("time", v) for name, v in coords.items()}, attrs=attrs)
+    return xr.DataArray(
+        stack, {name: ("time", v) for name, v in coords.items()} | placed, attrs=attrs
+    )
 
 
 def read_photo(path: PathLike) -> NDArray[np.uint8]:
@@ -155,6 +164,21 @@ def read_photo(path: PathLike) -> NDArray[np.uint8]:
 
     with reading(recording.path):
         return decode_photo(recording.path, recording.photo())
+
+
+def _as_written(
+    recordings: Sequence[Recording], conversions: Sequence[Conversion | None]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the coordinates and ``attrs`` that irkit's own files hold beside their settings."""
+    first = recordings[0]
+    if any(each.stored.get("plane") != first.stored.get("plane") for each in recordings):
+        return {}, {}
+    coords, attrs = metadata.labels(first.stored, len(first.frames))
+    kept = ["y", "x"]
+    if len(recordings) == 1:
+        recorrected = any(each and each.old for each in conversions)
+        kept += ["view", "camera_offset", *(() if recorrected else metadata.COMPENSATION)]
+    return {k: coords[k] for k in kept if k in coords}, {k: attrs[k] for k in kept if k in attrs}
 
 
 def _as_counts(recording: Recording, numbers: NDArray) -> NDArray:

@@ -105,6 +105,8 @@ class Recording:
         Returns the embedded visible-light picture, still encoded.
     sequence : bool
         Keep the time axis even if there is only one frame.
+    stored : mapping
+        What irkit stored beside the pixels, if it wrote the file.
     """
 
     path: Path
@@ -116,6 +118,7 @@ class Recording:
     warnings: tuple[Caveat, ...] = ()
     photo: Callable[[], bytes] | None = None
     sequence: bool = False
+    stored: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.frames:

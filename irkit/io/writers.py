@@ -1,7 +1,12 @@
 """Maps and stacks to TIFF and Zarr, a few frames at a time, so that memory stays flat."""
 
 import json
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +15,7 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError, FileError
+from irkit.core.pictures import as_frames, is_lazy, unlabelled
 from irkit.core.progress import dask_progress
 from irkit.io import metadata
 from irkit.io.atomic import staged
@@ -29,76 +35,140 @@ def write_tiff(path: PathLike, array: ArrayLike, *, units: str | None = None) ->
     path : path
         Appears whole or not at all.
     array : DataArray or array_like
-        [row, column] or [time, row, column]; a lazy stack is streamed. A DataArray's times and
-        settings are stored too, so that `read` never corrects the file twice.
+        [row, column] or [time, row, column]; a lazy stack is streamed. A DataArray's coordinates,
+        times and settings are stored too, so that `read` never corrects the file twice. Its pixel
+        size and its usual time step are written as ImageJ reads them.
     units : str, optional
         Of a map that is not in °C, such as "W/m2"; by default ``array.attrs["units"]``.
     """
-    import tifffile
-
-    data, stored = _prepared(array, units)
-    frames = data.shape[0] if data.ndim == 3 else 1
-    with staged(Path(path)) as draft:
-        place = tifffile.imwrite(
-            draft,
-            shape=data.shape,
-            dtype="<f4",
-            byteorder="<",
-            photometric="minisblack",
-            bigtiff=4 * data.size + frames * _BYTES_BESIDE_A_FRAME > _CLASSIC_TIFF_BYTES,
-            metadata={"irkit": stored},
-            software="irkit",
-            returnoffset=True,
-        )
-        assert place is not None
-        _store(data, _TiffFrames(draft.absolute(), place[0]), f"Writing {draft.name}")
+    write_all(_open_tiff, {Path(path): array}, units)
 
 
 def write_zarr(path: PathLike, array: ArrayLike, *, units: str | None = None) -> None:
     """Write a map or a stack as a compressed float32 Zarr store, one chunk for each frame.
 
-    `read` and ``xarray.open_zarr(path, consolidated=False)`` both open it. The parameters are
-    those of :func:`write_tiff`. An older store is replaced; any other folder is left alone.
+    `read` and ``xarray.open_zarr(path, consolidated=False)`` both open it, with its coordinates.
+    The parameters are those of :func:`write_tiff`. An older store is replaced; any other folder is
+    left alone.
     """
+    write_all(_open_zarr, {Path(path): array}, units)
+
+
+def write_all(
+    opener: Callable[..., Any], arrays: Mapping[Path, Any], units: str | None = None
+) -> None:
+    """Write several arrays in one pass, each chunk as soon as the Dask scheduler has made it."""
+    for path in arrays:
+        store = opener is _open_zarr and path.is_dir() and zarr_store.recognise(path, b"")
+        if path.is_dir() and any(path.iterdir()) and not store:
+            raise FileError(f"{path}: is a folder with other files in it. Choose another name.")
+    with ExitStack() as drafts:
+        stacks, targets = [], []
+        for path, array in arrays.items():
+            data, stored = _prepared(array, units)
+            target = opener(
+                drafts.enter_context(staged(path)).absolute(), array, data.shape, stored
+            )
+            if is_lazy(data) and data.ndim == 3:
+                stacks.append(data.rechunk({1: -1, 2: -1}))
+                targets.append(target)
+            else:
+                target[(slice(None),) * data.ndim] = np.asarray(data, np.float32)
+        if stacks:
+            import dask.array as da
+
+            task = f"Writing {next(iter(arrays)).name}"
+            da.store(stacks, targets, lock=False, callbacks=dask_progress(task))
+
+
+def _open_tiff(path: Path, array: Any, shape: tuple[int, ...], stored: dict[str, Any]) -> Any:
+    import tifffile
+
+    frames = shape[0] if len(shape) == 3 else 1
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*nonconformant BigTIFF")  # Fiji opens it
+        place = tifffile.imwrite(
+            path,
+            shape=shape,
+            dtype="<f4",
+            byteorder="<",
+            photometric="minisblack",
+            bigtiff=4 * math.prod(shape) + frames * _BYTES_BESIDE_A_FRAME > _CLASSIC_TIFF_BYTES,
+            software="irkit",
+            returnoffset=True,
+            **(_for_imagej(array, shape, stored) or {"metadata": {"irkit": stored}}),
+        )
+    assert place is not None
+    return _TiffFrames(path, place[0])
+
+
+def _for_imagej(array: Any, shape: tuple[int, ...], stored: dict[str, Any]) -> dict[str, Any]:
+    """Return tifffile's options for a pixel size and a time step, if there is either."""
+    about: dict[str, Any] = {}
+    options: dict[str, Any] = {}
+    plane, step = stored.get("plane"), stored.get("pixel_m")
+    if plane and plane["units"] != "px":
+        x, y = np.array(plane["x"]), np.array(plane["y"])
+        steps = [np.ptp(each) / (len(each) - 1) for each in (x, y) if len(each) > 1] or [step or 0]
+        if min(steps) > 0:
+            origins = 0.5 - x[0] / steps[0], 0.5 - y[0] / steps[-1]  # in pixels, to a corner
+            about = {
+                "unit": plane["units"],
+                "xorigin": round(origins[0], 6),
+                "yorigin": round(origins[1], 6),
+            }
+            options["resolution"] = 1 / steps[0], 1 / steps[-1]
+    elif step:
+        about, options = {"unit": "m"}, {"resolution": (1 / step, 1 / step)}
+    if len(stored.get("times", ())) > 1:
+        gaps = np.diff(array["time"].values) / np.timedelta64(1, "s")
+        if (gaps := gaps[gaps > 0]).size:
+            about["finterval"] = float(np.median(gaps))
+    if not about:
+        return {}
+    about |= {"axes": "TYX"[-len(shape) :], "Info": json.dumps({"shape": shape, "irkit": stored})}
+    return options | {"imagej": True, "metadata": about}
+
+
+def _open_zarr(path: Path, array: Any, shape: tuple[int, ...], stored: dict[str, Any]) -> Any:
     import zarr
     from zarr.codecs import ZstdCodec
 
-    target = Path(path)
-    if target.is_dir() and any(target.iterdir()) and not zarr_store.recognise(target, b""):
-        raise FileError(f"{target}: is a folder with other files in it. Choose another name.")
-    data, stored = _prepared(array, units)
-    times = array.coords.get("time") if isinstance(array, xr.DataArray) else None
-    with staged(target) as draft:
-        coords = {} if times is None else {"time": times.variable}
-        xr.Dataset(coords=coords).to_zarr(draft, consolidated=False, zarr_format=3)
-        values = zarr.open_group(draft.absolute(), mode="a").create_array(
-            zarr_store.ARRAY,
-            shape=data.shape,
-            chunks=(1, *data.shape[-2:])[-data.ndim :],
-            dtype="float32",
-            fill_value=np.nan,
-            compressors=ZstdCodec(level=1, checksum=True),
-            dimension_names=("time", "y", "x")[-data.ndim :],
-            attributes={"units": stored.get("units", ""), "irkit": stored},
-            config={"write_empty_chunks": True},  # so that a missing chunk means damage
-        )
-        _store(data, values, f"Writing {draft.name}")
+    dims = ("time", "y", "x")[-len(shape) :]
+    coords = metadata.labels(stored, shape[0])[0]
+    if isinstance(array, xr.DataArray) and "time" in array.coords:
+        coords["time"] = dims[: array["time"].ndim], array["time"].values
+    xr.Dataset(coords=coords).to_zarr(path, consolidated=False, zarr_format=3)
+    return zarr.open_group(path, mode="a").create_array(
+        zarr_store.ARRAY,
+        shape=shape,
+        chunks=(1, *shape[-2:])[-len(shape) :],
+        dtype="float32",
+        fill_value=np.nan,
+        compressors=ZstdCodec(level=1, checksum=True),
+        dimension_names=dims,
+        attributes={"units": stored.get("units", ""), "irkit": stored},
+        config={"write_empty_chunks": True},  # so that a missing chunk means damage
+    )
 
 
-def _prepared(array: ArrayLike, units: str | None) -> tuple[Any, dict[str, Any]]:
+WRITERS = {
+    suffix: partial(write_all, opener)
+    for suffix, opener in {".tif": _open_tiff, ".tiff": _open_tiff, ".zarr": _open_zarr}.items()
+}
+"""For each suffix, what writes arrays to their paths."""
+
+
+def _prepared(array: Any, units: str | None) -> tuple[Any, dict[str, Any]]:
     """Return the NumPy or Dask array to write, and its description."""
-    data: Any = array
-    stored = {}
-    if isinstance(array, xr.DataArray):
-        data = array.transpose("time", ..., missing_dims="ignore").data
-        stored = json.loads(json.dumps(metadata.describe(array), default=lambda v: v.tolist()))
-    if not hasattr(data, "dask"):
-        data = np.asarray(data)
-    if data.ndim not in (2, 3) or not data.size:
+    if not isinstance(array, xr.Dataset) and (np.ndim(array) not in (2, 3) or not np.size(array)):
         raise DataError(
-            f"A map is [row, column] or [time, row, column], not of shape {data.shape}."
+            f"A map is [row, column] or [time, row, column], not of shape {np.shape(array)}."
         )
-    return data, stored | ({} if units is None else {"units": units})
+    frames, stored = as_frames(array), {}
+    if isinstance(frames, xr.DataArray):
+        stored = json.loads(json.dumps(metadata.describe(frames), default=lambda v: v.tolist()))
+    return unlabelled(frames), stored | ({} if units is None else {"units": units})
 
 
 @dataclass(frozen=True)
@@ -114,14 +184,3 @@ class _TiffFrames:
         with self.path.open("r+b") as file:
             file.seek(self.start + skipped)
             file.write(pixels.data)
-
-
-def _store(data: Any, target: Any, task: str) -> None:
-    """Write each chunk as soon as it is made, on whatever Dask scheduler is in force."""
-    if isinstance(data, np.ndarray) or data.ndim == 2:
-        target[(slice(None),) * data.ndim] = np.asarray(data, np.float32)
-        return
-    import dask.array as da
-
-    whole_frames = data.rechunk({1: -1, 2: -1})
-    da.store(whole_frames, target, lock=False, callbacks=dask_progress(task))

@@ -12,6 +12,8 @@ from irkit.radiometry.curves import Curve
 from irkit.radiometry.optics import Optics, recorrect
 from irkit.radiometry.references import Correction, fit_correction
 
+USUAL_EMISSIVITY = 0.9
+
 
 @dataclass(frozen=True, eq=False)
 class References:
@@ -80,8 +82,7 @@ class References:
 
     @property
     def _foil_is_inferred(self) -> bool:
-        """With no probe on the wall, the foil's thermocouple would mix in the camera's offset."""
-        return self.mirror_emissivity is not None and (self.foil is None or not self.sources)
+        return self.mirror_emissivity is not None and self.foil is None
 
     def _fit(self, temp_mirror: NDArray | None) -> Correction:
         mirrored = self.mirror_emissivity is not None

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import constants
 
 from irkit.core import DataError
+from irkit.core.per_pixel import per_pixel
 
 _KELVIN = constants.zero_Celsius
 
@@ -45,10 +46,12 @@ class CameraCurve(Curve):
     f: float
     o: float
 
+    @per_pixel("", plain=True)
     def signal(self, temperature: ArrayLike) -> NDArray:
         with np.errstate(all="ignore"):
             return self.r1 / (self.r2 * (np.exp(self.b / _kelvin(temperature)) - self.f)) - self.o
 
+    @per_pixel("degC", plain=True)
     def temperature(self, signal: ArrayLike) -> NDArray:
         with np.errstate(all="ignore"):
             radiance = np.asarray(signal, dtype=float) + self.o
@@ -63,9 +66,11 @@ class FourthPowerCurve(Curve):
 
     kind = "fourth_power"
 
+    @per_pixel("", plain=True)
     def signal(self, temperature: ArrayLike) -> NDArray:
         return constants.sigma / np.pi * _kelvin(temperature) ** 4
 
+    @per_pixel("degC", plain=True)
     def temperature(self, signal: ArrayLike) -> NDArray:
         return (_positive(signal) * np.pi / constants.sigma) ** 0.25 - _KELVIN
 
@@ -97,10 +102,12 @@ class BandCurve(Curve):
             )
         object.__setattr__(self, "band_um", band)
 
+    @per_pixel("", plain=True)
     def signal(self, temperature: ArrayLike) -> NDArray:
         coldness, log_radiance = _band_table(self.band_um)
         return np.exp(np.interp(-1 / _kelvin(temperature), coldness, log_radiance, np.nan, np.nan))
 
+    @per_pixel("degC", plain=True)
     def temperature(self, signal: ArrayLike) -> NDArray:
         coldness, log_radiance = _band_table(self.band_um)
         found = np.interp(np.log(_positive(signal)), log_radiance, coldness, np.nan, np.nan)
@@ -124,10 +131,12 @@ class TableCurve(Curve):
         if len(self.temperatures) != len(self.signals):
             raise DataError("A calibration table needs one signal for each temperature.")
 
+    @per_pixel("", plain=True)
     def signal(self, temperature: ArrayLike) -> NDArray:
         values = np.asarray(temperature, dtype=float)
         return np.interp(values, self.temperatures, self.signals, np.nan, np.nan)
 
+    @per_pixel("degC", plain=True)
     def temperature(self, signal: ArrayLike) -> NDArray:
         values = np.asarray(signal, dtype=float)
         return np.interp(values, self.signals, self.temperatures, np.nan, np.nan)

@@ -12,6 +12,11 @@ VIEWS_NOT_LINKED = Caveat(
 )
 
 
+def best_seen(shares: NDArray) -> NDArray[np.bool_]:
+    """Mark which frames or views (rows) see nearly as much of each area (columns) as any does."""
+    return shares >= 0.98 * shares.max(axis=0, initial=1e-9)
+
+
 def complete_readings(time: ArrayLike, readings: ArrayLike) -> NDArray:
     """Return what each frame would have read on the areas that it does not see.
 

@@ -1,11 +1,16 @@
 """What lies between a surface's temperature and the camera's signal."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from irkit.core import DataError
+from irkit.core import DataError, IrkitWarning
+from irkit.core.per_pixel import per_pixel
+from irkit.core.pictures import is_labelled, unmasked
 from irkit.radiometry.curves import Curve
 
 
@@ -34,7 +39,7 @@ class Optics:
 
     def __post_init__(self) -> None:
         for name in ("emissivity", "transmission", "window_transmission"):
-            values = np.asarray(getattr(self, name), dtype=float)
+            values = np.asarray(unmasked(getattr(self, name)), dtype=float)
             # Cameras store 1 in single precision, sometimes a hair above.
             wrong = values[(values <= 0) | (values > 1 + 1e-6)]
             if wrong.size:
@@ -48,13 +53,14 @@ class Optics:
             (self.transmission, self.temp_air),
             (self.window_transmission, self.temp_window),
         ):
-            passed = np.asarray(share, dtype=float)
+            passed = np.asarray(unmasked(share), dtype=float)
             # A layer that adds nothing may well have a meaningless temperature.
             added = np.where(passed == 1, 0.0, (1 - passed) * curve.signal(temperature))
             gain, background = gain * passed, background * passed + added
         return gain, background
 
 
+@per_pixel("degC", plain="irkit.compensate")
 def surface_temperature(signal: ArrayLike, curve: Curve, optics: Optics) -> NDArray:
     """Return the temperature of the surface that gave a camera's `signal`.
 
@@ -86,6 +92,7 @@ def surface_temperature(signal: ArrayLike, curve: Curve, optics: Optics) -> NDAr
     return curve.temperature((np.asarray(signal) - background) / gain)
 
 
+@per_pixel("", plain=True)
 def sensor_signal(temp_surface: ArrayLike, curve: Curve, optics: Optics) -> NDArray:
     """Return what a camera receives from a surface; the inverse of :func:`surface_temperature`."""
     gain, background = optics.gain_and_background(curve)
@@ -96,8 +103,38 @@ def recorrect(temperature: ArrayLike, curve: Curve, old: Optics, new: Optics) ->
     """Undo the correction `old` of temperatures [°C], and apply `new` in its place.
 
     ``Optics()`` corrects nothing: as `old` it takes apparent temperatures, as `new` it gives them.
+    A DataArray gives a plain array, and a warning if its ``attrs`` contradict `old`.
+    :func:`irkit.compensate` takes the old correction from them, and keeps the labels.
     """
+    if is_labelled(temperature):
+        _compare(temperature.attrs, old)  # type: ignore[union-attr]
+    return _recorrected(temperature, curve, old, new)
+
+
+@per_pixel("degC", plain=True)
+def _recorrected(temperature: ArrayLike, curve: Curve, old: Optics, new: Optics) -> NDArray:
     return surface_temperature(sensor_signal(temperature, curve, old), curve, new)
+
+
+def _compare(attrs: Mapping[str, Any], old: Optics) -> None:
+    """Warn if a picture says that it holds another correction than `old`."""
+    emissivity = attrs.get("emissivity", 1.0 if attrs.get("quantity") == "apparent" else None)
+    given = np.nanmean(np.asarray(old.emissivity)), np.nanmean(np.asarray(old.temp_reflected))
+    if emissivity is None or emissivity == "map":
+        if attrs.get("quantity") != "surface" or given[0] < 1:
+            return
+        held = "surface temperatures"
+    else:
+        reflected = attrs.get("temp_reflected", given[1]) if emissivity < 1 else given[1]
+        if abs(emissivity - given[0]) < 0.002 and abs(reflected - given[1]) < 0.06:  # as rounded
+            return
+        held = f"emissivity {emissivity:.3g}"
+        held += f" and a reflected temperature of {reflected:.1f} °C" * (emissivity < 1)
+    message = (
+        f"The picture's attrs state {held}, which disagrees with the correction given as old, so "
+        "the result is off. irkit.compensate undoes the correction that the picture holds."
+    )
+    warnings.warn(message, IrkitWarning, stacklevel=3)
 
 
 @dataclass(frozen=True)

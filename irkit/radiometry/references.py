@@ -6,8 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
+from irkit.core.per_pixel import per_pixel
+from irkit.core.pictures import unmasked
 from irkit.radiometry.curves import Curve
 from irkit.radiometry.optics import Optics, recorrect
+
+MIRROR_MARGIN = 1.5
+"""A foil is larger than the shape marked on it, and blurs into the wall, by this factor."""
 
 # A gain from probes that differ by less than this would mostly be their own error. [K]
 _MIN_PROBE_SPREAD = 1.0
@@ -15,6 +20,7 @@ _MIN_PROBE_SPREAD = 1.0
 _MIN_CONTRAST = 1.0
 
 
+@per_pixel("degC", plain="irkit.compensate")
 def reflected_temperature(
     temp_apparent: ArrayLike,
     curve: Curve,
@@ -66,7 +72,7 @@ class Correction:
         """Return true apparent temperatures for `readings` taken in `frames` [°C]."""
         chosen = frames if isinstance(frames, slice) else np.asarray(frames)
         offset, pivot = self.offset[chosen], self.pivot[chosen]
-        return pivot + (np.asarray(readings) - offset - pivot) / self.gain
+        return pivot + (np.asarray(unmasked(readings)) - offset - pivot) / self.gain
 
 
 def fit_correction(
@@ -142,6 +148,7 @@ def fit_correction(
     return correction
 
 
+@per_pixel("1", plain=True)
 def emissivity_from_contact(
     temp_apparent: ArrayLike, temp_surface: ArrayLike, temp_reflected: ArrayLike, curve: Curve
 ) -> NDArray:
@@ -162,6 +169,7 @@ def emissivity_from_contact(
     return (curve.signal(temp_apparent) - reflected) / (curve.signal(temp_surface) - reflected)
 
 
+@per_pixel("1", plain=True)
 def emissivity_from_tape(
     temp_apparent: ArrayLike,
     temp_apparent_tape: ArrayLike,

@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 import pandas as pd
-import xarray as xr
 
 from irkit.core import FileError
 from irkit.io import write_csv, write_tiff
@@ -57,8 +56,7 @@ def _write(results: Results, folder: Path) -> None:
         parents=True, exist_ok=True
     )
     for name, each in results.maps.items():
-        picture = xr.DataArray(each.values, dims=("y", "x"), attrs={"quantity": "surface"})
-        write_tiff(folder / "maps" / f"{name}.tif", picture, units=each.unit)
+        write_tiff(folder / "maps" / f"{name}.tif", each)
     for name, write in results.stacks.items():
         write(folder / "maps" / f"{name}.tif")
     write_csv(zones_table(results), folder / "zones.csv")

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from irkit.core import DataError
+from irkit.core.pictures import length_unit
+from irkit.geometry.grid import placed
 from irkit.io.export import each_frame
 from irkit.report.axes import GREY, axes_or_new, literal, with_unit
 from irkit.report.maps import colour_limits
@@ -26,7 +28,7 @@ Limits = tuple[float, float]
 def plot_thermogram(
     thermogram: ArrayLike, ax: Axes | None = None, *, limits: Limits | None = None
 ) -> Axes:
-    """Draw one frame with a colour bar.
+    """Draw one frame, or any map, with a colour bar and on its own coordinates.
 
     Parameters
     ----------
@@ -39,14 +41,15 @@ def plot_thermogram(
     frame = thermogram if isinstance(thermogram, xr.DataArray) else xr.DataArray(thermogram)
     if frame.ndim != 2:
         raise DataError(f"Choose one frame, such as stack[0], not an array of shape {frame.shape}.")
-    values = frame.values
+    (values, grid), unit = placed(frame, None), length_unit(frame)
     low, high = limits or colour_limits(values)
     ax = axes_or_new(ax)
-    image = ax.imshow(values, "inferno", vmin=low, vmax=high)
+    colours = "viridis" if _is_map(frame) else "inferno"
+    image = ax.imshow(values, colours, vmin=low, vmax=high, extent=grid.extent)
     bar = ax.inset_axes((1.025, 0, 0.035, 1))
     ax.figure.colorbar(image, cax=bar, label=_quantity(frame))
     bar.ticklabel_format(useOffset=False)
-    ax.set(xlabel="x [px]", ylabel="y [px]", facecolor=(GREY, 0.3))
+    ax.set(xlabel=f"x [{unit}]", ylabel=f"y [{unit}]", facecolor=(GREY, 0.3))
     ax.set_title(_caption(frame), fontsize="medium")
     ax.grid(False)
     return ax
@@ -75,10 +78,16 @@ def _shared_limits(array: xr.DataArray) -> Limits:
     return (ends.min(), ends.max()) if ends.size else (0.0, 1.0)
 
 
+def _is_map(frame: xr.DataArray) -> bool:
+    return frame.attrs.get("units", "degC") not in ("degC", "counts")
+
+
 def _quantity(frame: xr.DataArray) -> str:
     quantity = frame.attrs.get("quantity", "")
     if quantity == "counts":
         return "Counts"
+    if _is_map(frame):
+        return literal(with_unit(frame.attrs.get("long_name", "Value"), frame.attrs["units"]))
     return with_unit(f"{quantity} temperature".strip().capitalize(), "degC")
 
 

@@ -1,6 +1,7 @@
 """The study file, a short pipeline for each method, and the results."""
 
 from irkit import _released
+from irkit.study.correction import correct
 from irkit.study.file.document import StudyDocument
 from irkit.study.file.load import load_study, locate, parse_study
 from irkit.study.file.roles import ROLES, guess_roles
@@ -12,7 +13,7 @@ from irkit.study.methods.active import analyse, zone_series
 from irkit.study.methods.shared.evaluator import BridgeEvaluator
 from irkit.study.methods.survey import propose_zones
 from irkit.study.pipeline import bridge_evaluator, run
-from irkit.study.results.details import Map
+from irkit.study.results.map import Map
 from irkit.study.results.results import LABELS, Results, WallResult, ZoneResult
 from irkit.study.results.stored import load_results
 from irkit.study.scene.layout import Layout, Zone
@@ -41,6 +42,7 @@ __all__ = [
     "ZoneTable",
     "analyse",
     "bridge_evaluator",
+    "correct",
     "guess_roles",
     "load_results",
     "load_study",

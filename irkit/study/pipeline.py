@@ -2,8 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
+
+import xarray as xr
 
 from irkit.core import DataError, IrkitWarning
 from irkit.study.file.load import load_study
@@ -15,16 +18,20 @@ from irkit.study.scene.scene import Scene
 
 
 class Method(NamedTuple):
-    """How a method runs, and how it measures one zone at once if it can."""
+    """How a method runs, how it measures one zone at once if it can, and its maps over time.
+
+    Those maps hold their warnings in ``attrs["caveats"]``.
+    """
 
     run: Callable[[Study], Results]
     evaluator: Callable[[Scene], BridgeEvaluator] | None = None
+    maps: Callable[[Scene, xr.DataArray], xr.Dataset] = steady.maps_over_time
 
 
 METHODS = {
     "steady": Method(steady.run, steady.evaluator),
-    "outdoor": Method(outdoor.run, outdoor.evaluator),
-    "active": Method(active.run),
+    "outdoor": Method(outdoor.run, outdoor.evaluator, outdoor.maps_over_time),
+    "active": Method(active.run, maps=active.maps_over_time),
     "passive": Method(passive.run),
     "survey": Method(survey.run),
 }
@@ -51,12 +58,18 @@ def run(study: str | os.PathLike[str] | Study) -> Results:
     """
     if not isinstance(study, Study):
         study = load_study(study)
+    with naming_errors(study):
+        return METHODS[study.method].run(study).complete(study)
+
+
+@contextmanager
+def naming_errors(study: Study) -> Iterator[None]:
+    """Let errors name the study. Warnings travel with its results, and are not issued."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", IrkitWarning)  # they travel with the results instead
+        warnings.simplefilter("ignore", IrkitWarning)
         try:
-            results = METHODS[study.method].run(study)
+            yield
         except DataError as error:
             # Where a thermogram stands for its study, the reader has named it already.
             place = f"{study.path}: "
             raise DataError(place + str(error).removeprefix(place)) from None
-    return results.complete(study)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.constants import zero_Celsius
 
 from irkit.core import Caveat, DataError
+from irkit.core.per_pixel import per_pixel
 from irkit.surface.air import air_properties
 from irkit.surface.checks import one_of, positive, within
 from irkit.surface.correlations import (
@@ -82,10 +83,12 @@ class BoundaryCondition:
             return self.side == "outside"
         return self._law in (*FLOWS, *JURGES_FORMS)
 
+    @per_pixel("W/(m2 K)", plain=True)
     def radiative(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
         """Return the radiative coefficient at each surface temperature. [W/(m² K)]"""
         return radiative_coefficient(temp_surface, self._radiant, emissivity=self.emissivity)
 
+    @per_pixel("W/(m2 K)")
     def convective(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
         """Return the convective coefficient at each surface temperature. [W/(m² K)]
 
@@ -107,15 +110,18 @@ class BoundaryCondition:
             return iso6946_convection(self.side, wind=wind) + 0 * to_air
         return jurges_coefficient(wind, form=law) - (law != "albatici") * to_air
 
+    @per_pixel("W/(m2 K)")
     def h(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
         """Return the total coefficient at each surface temperature. [W/(m² K)]"""
         return self.convective(temp_surface) + self.radiative(temp_surface)
 
+    @per_pixel("degC")
     def operative_temperature(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
         """Return the air and radiant temperatures, weighted by their coefficients. [°C]"""
         radiative_share = self.radiative(temp_surface) / self.h(temp_surface)
         return self.temp_air + radiative_share * (self._radiant - self.temp_air)
 
+    @per_pixel("W/m2", plain=True)
     def flux(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
         """Return the heat flux through each pixel, positive from indoors to outdoors. [W/m²]
 
@@ -165,6 +171,7 @@ class BoundaryCondition:
         return self.temp_air if self.temp_radiant is None else self.temp_radiant
 
 
+@per_pixel("degC", plain=True)
 def radiant_temperature(
     temp_sky: ArrayLike, temp_ground: ArrayLike, *, sky_view: float = 0.5
 ) -> NDArray[np.floating]:
@@ -187,6 +194,7 @@ def radiant_temperature(
     return (sky_view * sky**4 + (1 - sky_view) * ground**4) ** 0.25 - zero_Celsius
 
 
+@per_pixel("degC")
 def operative_temperature(
     temp_surface: ArrayLike, flux: ArrayLike, *, h: ArrayLike, side: Side = "inside"
 ) -> NDArray[np.floating]:

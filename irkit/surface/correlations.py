@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.constants import Stefan_Boltzmann, g, zero_Celsius
 
 from irkit.core import DataError
+from irkit.core.per_pixel import per_pixel
 from irkit.surface.air import air_properties
 from irkit.surface.checks import one_of, positive, within
 
@@ -36,6 +37,7 @@ _INSIDE_RESISTANCE = {"upward": 0.10, "horizontal": 0.13, "downward": 0.17}
 _INSIDE_CONVECTION = {"upward": 5.0, "horizontal": 2.5, "downward": 0.7}
 
 
+@per_pixel("W/(m2 K)", plain=True)
 def radiative_coefficient(
     temp_surface: ArrayLike, temp_radiant: ArrayLike, *, emissivity: ArrayLike
 ) -> NDArray[np.floating]:
@@ -65,6 +67,7 @@ def radiative_coefficient(
     return Stefan_Boltzmann * factor * within("emissivity", emissivity, 0, 1)
 
 
+@per_pixel("W/(m2 K)", plain=True)
 def forced_convection(
     temp_surface: ArrayLike,
     temp_air: ArrayLike,
@@ -108,6 +111,7 @@ def forced_convection(
     return nusselt * np.cbrt(air.prandtl) * air.conductivity / length_m
 
 
+@per_pixel("W/(m2 K)")
 def natural_convection(
     temp_surface: ArrayLike, temp_air: ArrayLike, *, height_m: float
 ) -> NDArray[np.floating]:

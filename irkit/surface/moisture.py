@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
+from irkit.core.per_pixel import per_pixel
 from irkit.surface.checks import within
 
 MOULD_HUMIDITY_PCT = 80.0
@@ -13,6 +14,7 @@ _OVER_WATER = (17.269, 237.3)
 _OVER_ICE = (21.875, 265.5)
 
 
+@per_pixel("Pa", plain=True)
 def saturation_pressure(temp: ArrayLike) -> NDArray[np.floating]:
     """Saturation pressure of water vapour in Pa at `temp` °C; over ice below 0 °C.
 
@@ -26,6 +28,7 @@ def saturation_pressure(temp: ArrayLike) -> NDArray[np.floating]:
     return _PRESSURE_AT_ZERO * np.exp(a * temp / (b + temp))
 
 
+@per_pixel("degC", plain=True)
 def dew_point(temp_air: ArrayLike, humidity_pct: ArrayLike) -> NDArray[np.floating]:
     """The surface temperature in °C below which water condenses; the frost point below 0 °C.
 
@@ -44,6 +47,7 @@ def dew_point(temp_air: ArrayLike, humidity_pct: ArrayLike) -> NDArray[np.floati
     return mould_limit(temp_air, humidity_pct, critical_pct=100.0)
 
 
+@per_pixel("degC", plain=True)
 def mould_limit(
     temp_air: ArrayLike, humidity_pct: ArrayLike, *, critical_pct: float = MOULD_HUMIDITY_PCT
 ) -> NDArray[np.floating]:
@@ -73,6 +77,7 @@ def mould_limit(
     return b * logarithm / (a - logarithm)
 
 
+@per_pixel("%", plain=True)
 def surface_humidity(
     temp_surface: ArrayLike, temp_air: ArrayLike, humidity_pct: ArrayLike
 ) -> NDArray[np.floating]:
@@ -94,6 +99,7 @@ def surface_humidity(
     return 100 * np.minimum(ratio, 1)
 
 
+@per_pixel("1")
 def temperature_factor(
     temp_surface: ArrayLike, temp_air_in: ArrayLike, temp_air_out: ArrayLike
 ) -> NDArray[np.floating]:

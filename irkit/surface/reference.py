@@ -74,14 +74,16 @@ def expected_difference(flux: float, heat_flow: HeatFlow = "horizontal") -> Esti
     return Estimate(flux * surface_resistance("inside", heat_flow=heat_flow), "K", budget)
 
 
-def bound_camera_offset(measured: Estimate, expected: Estimate) -> Estimate:
-    """Return a `measured` difference whose camera offset is no more than `expected` allows."""
-    offset = measured.budget["camera offset"]
-    weight = offset**2 / (offset**2 + expected.u**2)
-    error = np.sqrt((weight * (measured.value - expected.value)) ** 2 + weight * expected.u**2)
-    return replace(
-        measured, budget={**measured.budget, "camera offset": np.copysign(error, offset)}
-    )
+def unchecked_difference(measured: Estimate, expected: Estimate | None) -> Estimate:
+    """Warn of the camera's offset in a `measured` difference, bounded by the `expected` one."""
+    if not (offset := measured.budget.get("camera offset")):
+        return measured
+    if expected is not None:
+        weight = offset**2 / (offset**2 + expected.u**2)
+        error = np.sqrt((weight * (measured.value - expected.value)) ** 2 + weight * expected.u**2)
+        budget = {**measured.budget, "camera offset": np.copysign(error, offset)}
+        measured = replace(measured, budget=budget)
+    return measured.with_warnings(OFFSET_UNCHECKED)
 
 
 def resistance_change(

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
+from irkit.core.per_pixel import per_pixel
 from irkit.surface import jurges_coefficient, natural_convection, radiative_coefficient
 
 _ISO_CONVECTION = 2.5  # W/(m² K), indoors on a wall
@@ -18,6 +19,7 @@ _ISO_COEFFICIENT = 1 / 0.13
 _TANNER_COEFFICIENT = 8.7
 
 
+@per_pixel("W/(m2 K)")
 def thermometric_transmittance(
     temp_surface: ArrayLike,
     *,
@@ -43,6 +45,7 @@ def thermometric_transmittance(
     return _per_kelvin(flux, temp_air_in, temp_air_out)
 
 
+@per_pixel("W/(m2 K)")
 def madding(
     temp_surface: ArrayLike,
     *,
@@ -78,6 +81,7 @@ def madding(
     return _per_kelvin(flux, temp_air_in, temp_air_out)
 
 
+@per_pixel("W/(m2 K)")
 def fokaides(
     temp_surface: ArrayLike,
     *,
@@ -97,6 +101,7 @@ def fokaides(
     return _per_kelvin(flux, temp_air_in, temp_air_out)
 
 
+@per_pixel("W/(m2 K)")
 def tejedor(
     temp_surface: ArrayLike,
     *,
@@ -123,6 +128,7 @@ def tejedor(
     return _per_kelvin(flux, temp_air_in, temp_air_out)
 
 
+@per_pixel("W/(m2 K)")
 def albatici(
     temp_surface: ArrayLike,
     *,
@@ -149,6 +155,7 @@ def albatici(
     return _per_kelvin(h * np.subtract(temp_surface, temp_air_out), temp_air_in, temp_air_out)
 
 
+@per_pixel("W/(m2 K)")
 def dall_o(
     temp_surface: ArrayLike, *, temp_air_in: ArrayLike, temp_air_out: ArrayLike, wind: ArrayLike
 ) -> NDArray[np.floating]:
@@ -160,6 +167,7 @@ def dall_o(
     return _per_kelvin(h * np.subtract(temp_surface, temp_air_out), temp_air_in, temp_air_out)
 
 
+@per_pixel("W/(m2 K)")
 def tanner(
     temp_surface: ArrayLike, *, temp_air_in: ArrayLike, temp_air_out: ArrayLike
 ) -> NDArray[np.floating]:

@@ -6,9 +6,11 @@ from os import PathLike
 from pathlib import Path
 
 import pandas as pd
+import xarray as xr
 
 from irkit.core import FileError, IrkitError, IrkitWarning
-from irkit.io import NotThermogramError, read
+from irkit.geometry import Grid
+from irkit.io import NotThermogramError, read, read_map
 from irkit.study import ROLES, Sensors, Study, StudyDocument, parse_study
 
 Paths = Sequence[str | PathLike[str]]
@@ -19,6 +21,20 @@ Key = str | int
 def is_study(path: Path) -> bool:
     """Tell whether `path` is a study file, or a folder with one."""
     return path.suffix.lower() == ".toml" or (path / "study.toml").is_file()
+
+
+def maps_among(paths: Paths) -> list[xr.DataArray]:
+    """Return the maps in `paths` if all are irkit's own, with a scale or of another quantity."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=IrkitWarning):
+            maps = [read_map(path) for path in paths]
+    except IrkitError:
+        return []
+    of_camera = (
+        "x" not in each.coords and each.attrs.get("units", "degC") in ("degC", "counts")
+        for each in maps
+    )
+    return [] if any(of_camera) else maps
 
 
 def is_ours(paths: Paths) -> bool:
@@ -46,6 +62,8 @@ def document_for(paths: Paths) -> StudyDocument:
         return StudyDocument.open(studies[0])
     document = new_document(files[0].parent)
     document.set("thermograms", "files", value=named_files(document, files))
+    if (maps := maps_among(files[:1])) and "x" in maps[0].coords and maps[0].x.units == "m":
+        document.append("views", {"pixel_m": Grid.of(maps[0]).step})
     return document
 
 

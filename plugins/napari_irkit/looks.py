@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from numpy.typing import NDArray
 
+from irkit.core import pretty_unit
 from irkit.geometry import Grid
 from irkit.report.axes import colour_map
 from irkit.study import Thermograms
@@ -49,6 +50,24 @@ def frames_layer(thermograms: Thermograms) -> tuple[Any, dict[str, Any]]:
         "contrast_limits": contrast_limits(above_floor if above_floor.size else sample),
         "axis_labels": ("frame", "y", "x") if count > 1 else ("y", "x"),
         "metadata": {"unit": "°C", "times": thermograms.times},
+    }
+
+
+def map_layer(name: str, shown: Any) -> tuple[Any, dict[str, Any]]:
+    """Return the data and options of a layer for a map, or a stack, from `read_map`."""
+    unit = pretty_unit(shown.attrs.get("units", ""))
+    sample = shown if shown.ndim == 2 else shown[sorted({0, len(shown) // 2, len(shown) - 1})]
+    looks = placing(Grid.of(shown), "x" in shown.coords and shown.x.units == "m")
+    if shown.ndim == 3:
+        # Frames keep their numbers, since their times may be uneven.
+        leading = {"scale": 1, "translate": 0, "units": "px"}
+        looks = {key: (leading[key], *each) for key, each in looks.items()}
+    return shown.data, looks | {
+        "name": f"{name} [{unit}]" if unit else name,
+        "colormap": "inferno" if unit == "°C" else colours_for(name),
+        "contrast_limits": contrast_limits(sample.values),
+        "axis_labels": ("frame", "y", "x")[-shown.ndim :],
+        "metadata": {"unit": unit, "times": shown.indexes.get("time")},
     }
 
 

@@ -1,4 +1,4 @@
-"""napari's reader for thermograms and studies."""
+"""napari's reader for thermograms, studies and maps."""
 
 import warnings
 from collections.abc import Callable
@@ -11,9 +11,11 @@ LayerData = tuple[Any, ...]
 
 
 def get_reader(path: str | list[str]) -> Callable[[Any], list[LayerData]] | None:
-    """Return the reader, or None for files that hold no temperatures."""
-    from napari_irkit.inputs import is_ours
+    """Return the reader, or None for files that are none of irkit's."""
+    from napari_irkit.inputs import is_ours, maps_among
 
+    if maps_among(_listed(path)):
+        return read_maps
     return read if is_ours(_listed(path)) else None
 
 
@@ -41,6 +43,16 @@ def read(path: str | list[str]) -> list[LayerData]:
             raise
         return [(None,)]  # the panel says why, next to the fields that mend it
     return [(data, looks | {"metadata": looks["metadata"] | {DROPPED: True}}, "image")]
+
+
+def read_maps(path: str | list[str]) -> list[LayerData]:
+    """Return irkit's own maps as layers, each with its scale and unit."""
+    from napari_irkit.inputs import maps_among
+    from napari_irkit.looks import map_layer
+
+    paths = _listed(path)
+    named = zip((Path(each).stem for each in paths), maps_among(paths), strict=True)
+    return [(*map_layer(name, each), "image") for name, each in named]
 
 
 def _listed(path: str | list[str]) -> list[str]:

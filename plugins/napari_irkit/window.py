@@ -10,7 +10,7 @@ from qtpy.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from qtpy.QtOpenGLWidgets import QOpenGLWidget
 from qtpy.QtWidgets import QMainWindow, QWidget
 
-from napari_irkit.inputs import is_ours
+from napari_irkit.inputs import is_ours, maps_among
 
 _DROP_PAUSE_MS = 20
 
@@ -76,6 +76,8 @@ class WindowWatch(QObject):
         paths = [url.toLocalFile() for url in drop.mimeData().urls() if url.isLocalFile()]
         if drop.modifiers() & Qt.KeyboardModifier.AltModifier:
             return False  # napari offers its choice of readers
+        if maps_among(paths):
+            return False  # the reader shows them as layers, beside the study
         if not is_ours(paths):
             if paths and drop.type() == QEvent.Type.Drop:
                 self.declined.emit(paths[0])

@@ -19,11 +19,12 @@ from pathlib import Path
 from types import ModuleType
 
 from irkit.core import FileError
+from irkit.io.metadata import check_temperatures
 from irkit.io.recording import NotThermogramError, Recording, reading
 
 
-def open_recording(path: Path) -> Recording:
-    """Return the index of a file in any format."""
+def open_recording(path: Path, *, any_unit: bool = False) -> Recording:
+    """Return the index of a file in any format; with `any_unit`, also of a map of flux or so."""
     with reading(path):
         head = b""
         if not path.is_dir():
@@ -34,7 +35,10 @@ def open_recording(path: Path) -> Recording:
         for module in _modules():
             if module.recognise(path, head):
                 # Frames are read later, perhaps by a process in another working folder.
-                return module.load(path.absolute())
+                recording = module.load(path.absolute())
+                if not any_unit:
+                    check_temperatures(recording)
+                return recording
     raise NotThermogramError(
         f"{path}: is not a thermogram in a format that irkit knows, or its start is damaged. "
         "Export the temperatures from the maker's software as CSV or float TIFF."

@@ -41,7 +41,8 @@ def load(path: Path) -> Recording:
                 "Export a radiometric (float or 16-bit) TIFF."
             )
         shape = (int(first.imagelength), int(first.imagewidth))
-        description = _description(first.description)
+        info = tiff.imagej_metadata.get("Info", "") if tiff.is_imagej else first.description
+        description = _description(str(info))
         stated = _stated_frames(tiff, description)
         check_shape(path, *shape, stated)
         # These writers lay the frames end to end, and list them only after the last, if at all.
@@ -55,7 +56,7 @@ def load(path: Path) -> Recording:
         "tiff",
         shape,
         loads,
-        description.get("irkit"),
+        _still_true(description, (stated, *shape)),
         complete=ended and len(loads) >= stated,
         sequence=len(description.get("shape", ())) == 3 and "irkit" in description,
     )
@@ -91,6 +92,19 @@ def _description(text: str) -> dict[str, Any]:
         if isinstance(found := json.loads(text), dict):
             return found
     return {}
+
+
+def _still_true(description: dict[str, Any], shape: tuple[int, ...]) -> dict[str, Any] | None:
+    """Return what irkit stored, without what ImageJ outdated by cropping or by dropping frames."""
+    if (stored := description.get("irkit")) is None:
+        return None
+    count, *plane = (1, *description.get("shape", shape))[-3:]
+    outdated = set() if plane == [*shape[1:]] else {"plane", "pixel_m", "mirror"}
+    if count != shape[0]:
+        varying = {name for name in metadata.OF_EACH_FRAME if isinstance(stored.get(name), list)}
+        # A correction cannot be undone by a part of its settings.
+        outdated |= {"times", *varying, *(metadata.OF_EACH_FRAME if varying - {"view"} else ())}
+    return {name: each for name, each in stored.items() if name not in outdated}
 
 
 def _stated_frames(tiff: Any, description: dict[str, Any]) -> int:

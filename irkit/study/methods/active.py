@@ -10,16 +10,17 @@ import pandas as pd
 import xarray as xr
 
 from irkit import inverse
-from irkit.core import Estimate, IrkitError
+from irkit.chain.maps import maps_from_flux
+from irkit.core import Estimate
 from irkit.core.progress import dask_progress
 from irkit.inverse import ActiveFit, QuadrupoleLayer, ZoneSeries
-from irkit.inverse.clock import check_clocks, contact_series
+from irkit.inverse.clock import check_clocks, contact_series, h_before_heating
 from irkit.inverse.contrast_maps import ContrastMaps, binned
 from irkit.inverse.series import extrapolated_flux
 from irkit.io import write_tiff
 from irkit.study.file.schema import Study
 from irkit.study.methods.shared.basics import begin_results
-from irkit.study.results.details import Map
+from irkit.study.results.map import Map
 from irkit.study.results.results import Results, WallResult
 from irkit.study.scene.scene import Scene
 from irkit.study.sensors.coefficient import Coefficient, find_coefficient
@@ -137,6 +138,19 @@ def analyse(scene: Scene, series: ZoneSeries) -> Results:
     return results
 
 
+def maps_over_time(scene: Scene, wall: xr.DataArray) -> xr.Dataset:
+    """Return the maps of each frame of `wall`, whose flux is φ − h × contrast."""
+    _check(scene)
+    contact = _contact_series(scene)
+    coefficient = _heating_coefficient(scene, contact)
+    contact = replace(contact, h=coefficient.h, h_before=_h_before(scene, contact, coefficient))
+    times = wall.indexes["time"]
+    flux = scene.sensors.at("flux_in", times)
+    h = contact.h_at((times - contact.origin).total_seconds())
+    maps = maps_from_flux(wall, scene.sound, lambda number, frame: -h[number] * frame, flux)
+    return maps.assign_attrs(caveats=coefficient.h.warnings)
+
+
 def _check(scene: Scene) -> None:
     study = scene.study
     if study.side != "inside":
@@ -178,15 +192,9 @@ def _h_before(scene: Scene, series: ZoneSeries, during: Coefficient) -> Estimate
     """Return h before the heating if the h-meter ran then, since fan heaters change it."""
     if during.measured is None or (scene.study.h and (scene.study.h.start or scene.study.h.end)):
         return None
-    start, end = (series.clock(series.heating_start - ago) for ago in (2 * 3600, 0))
-    try:
-        h = find_coefficient(scene.sensors, start=start, end=end).h
-    except IrkitError:
-        return None
-    if h.warnings:
-        return None
-    noise = {"h noise": "h noise before the heating"}
-    return replace(h, budget={noise.get(source, source): u for source, u in h.budget.items()})
+    return h_before_heating(
+        series, lambda start, end: find_coefficient(scene.sensors, start=start, end=end).h
+    )
 
 
 def _add_maps(results: Results, maps: ContrastMaps, fit: ActiveFit, most_bins: int) -> None:
@@ -206,9 +214,9 @@ def _add_maps(results: Results, maps: ContrastMaps, fit: ActiveFit, most_bins: i
 
 def _write_flux(maps: ContrastMaps, interval_s: float, path: Path) -> None:
     moments, flux = maps.flux_over_time(interval_s)
-    times = {"time": maps.series.clock(moments)}
-    stack = xr.DataArray(flux, times, ("time", "y", "x"), attrs={"quantity": "surface"})
-    write_tiff(path, stack, units="W/m2")
+    coords = {"time": maps.series.clock(moments), **maps.grid.coords()}
+    attrs = {"units": "W/m2", "long_name": "Heat flux"}
+    write_tiff(path, xr.DataArray(flux, coords, ("time", "y", "x"), attrs=attrs))
 
 
 def _table(fit: ActiveFit) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 
 from irkit.bridges import BridgeScan, adjust_by_surface, adjust_by_wind
 from irkit.bridges.scan import is_smeared
@@ -52,6 +53,11 @@ def run(study: Study) -> Results:
 def evaluator(scene: Scene) -> BridgeEvaluator:
     """Return what measures any zone of an outdoor `scene`."""
     return _prepare(scene)[0]
+
+
+def maps_over_time(scene: Scene, wall: xr.DataArray) -> xr.Dataset:
+    """Return the maps of each frame of `wall`."""
+    return heat_balance.maps_over_time(scene, _prepare(scene)[1], wall)
 
 
 def _prepare(scene: Scene) -> tuple[BridgeEvaluator, HeatBalance]:

@@ -4,8 +4,11 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import xarray as xr
 
 from irkit.bridges import BridgeScan, evaluate_by_temperature, incidence_factor_from_meters
+from irkit.chain import bridge_maps
+from irkit.chain.labels import frame_times
 from irkit.core import Caveat, Estimate, propagate
 from irkit.study.file.schema import Study
 from irkit.study.methods.shared import heat_balance
@@ -14,7 +17,8 @@ from irkit.study.methods.shared.boundaries import add_boundaries, temperature_ma
 from irkit.study.methods.shared.evaluator import BridgeEvaluator, add_bridges, incidence_map
 from irkit.study.methods.shared.reference import surface_difference
 from irkit.study.methods.shared.sound_wall import add_sound_wall, sound_wall
-from irkit.study.results.details import HeatBalance, Map
+from irkit.study.results.details import HeatBalance
+from irkit.study.results.map import Map
 from irkit.study.results.results import Results, ZoneResult
 from irkit.study.scene.layout import Zone
 from irkit.study.scene.scene import Scene
@@ -57,6 +61,25 @@ def evaluator(scene: Scene) -> BridgeEvaluator:
     return _prepare(scene, temperature, sound_wall(scene).estimates.get("U"))[0]
 
 
+def maps_over_time(scene: Scene, wall: xr.DataArray) -> xr.Dataset:
+    """Return the maps of each frame of `wall`. The reference moves with the mirror or the air."""
+    study, U = scene.study, sound_wall(scene).estimates.get("U")
+    basis = _prepare(scene, temperature_map(scene, 1), U)[1]
+    if isinstance(basis, HeatBalance):
+        return heat_balance.maps_over_time(scene, basis, wall)
+    times = frame_times(wall)
+    by_mirror = scene.mirror and study.steady.reference != "air"
+    moving = (
+        wall["temp_reflected"].values if by_mirror else scene.sensors.at(study.near("air"), times)
+    )
+    flux = (
+        scene.sensors.at("flux_in", times) if "flux_in" in scene.sensors else _sound_flux(scene, U)
+    )
+    reference = basis.value + moving - np.nanmean(moving)
+    maps = bridge_maps(wall, sound=scene.sound, reference=reference, flux_sound=flux)
+    return maps.assign_attrs(caveats=basis.warnings)
+
+
 def _prepare(
     scene: Scene, temperature: Map, U: Estimate | None
 ) -> tuple[BridgeEvaluator, HeatBalance | Estimate]:
@@ -90,12 +113,16 @@ def _prepare(
     return BridgeEvaluator(temperature, evaluate, flanks), reference
 
 
-def _add_flux(results: Results, scene: Scene, U: Estimate | None) -> None:
+def _sound_flux(scene: Scene, U: Estimate | None) -> Estimate | None:
     if "flux_in" in scene.sensors:
-        flux = scene.condition("flux_in")
-    elif U is not None and has_airs(scene):
-        flux = propagate(np.multiply, U, air_difference(scene), unit="W/m2")
-    else:
+        return scene.condition("flux_in")
+    if U is not None and has_airs(scene):
+        return propagate(np.multiply, U, air_difference(scene), unit="W/m2")
+    return None
+
+
+def _add_flux(results: Results, scene: Scene, U: Estimate | None) -> None:
+    if (flux := _sound_flux(scene, U)) is None:
         return
     results.conditions["Heat flux through the sound wall"] = flux
     factor = results.maps["incidence_factor"]

@@ -17,7 +17,7 @@ from irkit.study.file.tables.shapes import ZoneTable
 from irkit.study.methods.shared.basics import LEAST_DIFFERENCE, add_moisture, begin_results
 from irkit.study.methods.shared.boundaries import add_boundaries, temperature_map
 from irkit.study.methods.shared.sound_wall import add_infrared
-from irkit.study.results.details import Map
+from irkit.study.results.map import Map
 from irkit.study.results.results import Results
 from irkit.study.scene.scene import Scene
 

@@ -4,27 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypedDict
 
-from numpy.typing import NDArray
-
 from irkit.core import Estimate
-from irkit.geometry import Grid
 from irkit.imaging import Boundary, Detection, Finding
 from irkit.inverse import ActiveFit, PosteriorCheck
+from irkit.study.results.map import Map
 from irkit.study.sensors.coefficient import Coefficient
 from irkit.study.sensors.logged_wall import LoggedWall
 from irkit.surface import BoundaryCondition
 from irkit.walls import MethodResult
-
-
-@dataclass(frozen=True, eq=False)
-class Map:
-    """Values on the wall, NaN where unknown. `note` says how far they can be trusted."""
-
-    values: NDArray
-    grid: Grid
-    unit: str
-    title: str
-    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,8 @@ from irkit.core.units import pretty_unit
 from irkit.geometry import Region
 from irkit.study.file.inputs import relative_name, sha256
 from irkit.study.file.schema import Study
-from irkit.study.results.details import Map, StudyDetails, ZoneDetails
+from irkit.study.results.details import StudyDetails, ZoneDetails
+from irkit.study.results.map import Map
 from irkit.study.scene.scene import Scene
 
 FORMAT = 1

@@ -14,7 +14,7 @@ import tifffile
 from irkit.core import Caveat, Estimate, FileError
 from irkit.geometry import Grid, Region
 from irkit.io import read_text
-from irkit.study.results.details import Map
+from irkit.study.results.map import Map
 from irkit.study.results.results import FORMAT, Results, ZoneResult, branch
 
 

@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 from irkit import _released
 from irkit.core import Caveat
 from irkit.radiometry import Optics
-from irkit.radiometry.budget import References
+from irkit.radiometry.budget import USUAL_EMISSIVITY, References
 from irkit.radiometry.correction import RadiometricCorrection, uncorrected
 from irkit.radiometry.drift import fill_gaps
 from irkit.study.scene.thermograms import Thermograms
 from irkit.study.sensors.sensors import Sensors
 from irkit.surface import radiant_temperature
 
-_USUAL_EMISSIVITY = 0.9
 _LARGE_OFFSET = 3.0  # K; beyond what makers allow
 _NOTICEABLE_ERROR = 0.15  # K, of a surface temperature
 
@@ -86,7 +85,10 @@ class SceneCalibration:
             sound=apparent(sound),
             surroundings=reflected if mirror is None else apparent(mirror),
             mirror_emissivity=study.mirror.emissivity if study.mirror else None,
-            foil=sensors.at("mirror", thermograms.times) if "mirror" in sensors else None,
+            # With no probe on the wall, the foil's thermocouple would mix in the camera's offset.
+            foil=sensors.at("mirror", thermograms.times)
+            if probes and "mirror" in sensors
+            else None,
             readings=apparent(np.reshape([each.reading for each in probes], by_frame).T),
             contacts=np.reshape([each.temperature for each in probes], by_frame).T,
             sources=tuple(each.source for each in probes),
@@ -147,6 +149,6 @@ class SceneCalibration:
         if known is None and not self._thermograms.corrected:
             self._warn(
                 "assumed_emissivity",
-                f"An emissivity of {_USUAL_EMISSIVITY} was assumed. Give it in [wall].",
+                f"An emissivity of {USUAL_EMISSIVITY} was assumed. Give it in [wall].",
             )
-        return float(known or _USUAL_EMISSIVITY)
+        return float(known or USUAL_EMISSIVITY)

@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 from irkit import _released
 from irkit.core import Caveat, DataError
 from irkit.geometry import Grid, Lens, Pose, Rectifier, Region, View
+from irkit.geometry.region import MOSTLY
 from irkit.study.file.schema import Study
 from irkit.study.file.tables.base import suggestion
 from irkit.study.file.tables.pictures import ViewTable
 from irkit.study.file.tables.shapes import ShapeTable, ZoneTable
 
 _POOR_POSE_PX = 2.0
-# A shape is refused below the first share in the pictures, and warned of below the second.
-_MOSTLY_SEEN, _WHOLLY_SEEN = 0.5, 0.98
+# A zone is warned of below this share in the pictures.
+_WHOLLY_SEEN = 0.98
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +101,7 @@ class Layout:
         with self.study.at(place):
             region = self._outline(table, place)
             share = region.share_seen(self.seen, self.grid)
-        if share < _MOSTLY_SEEN:
+        if share < MOSTLY:
             left, right, bottom, top = self.grid.extent
             raise self.study.error(
                 place,

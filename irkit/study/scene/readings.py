@@ -9,15 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from irkit.core.averaging import add_known
 from irkit.geometry import PixelWeights, Region, fit_shading
 from irkit.geometry.stitching import MIN_OVERLAP
-from irkit.imaging.averaging import add_known
-from irkit.radiometry import complete_readings
+from irkit.radiometry.drift import best_seen, complete_readings
 from irkit.study.scene.layout import Layout
 from irkit.study.scene.thermograms import Thermograms
 
-# A view reads a region if it sees nearly as much of it as the best view does.
-_NEARLY_ALL = 0.98
 # For some frames: each area's mean in each, and each view's sums and counts of known pixels.
 _Tally = tuple[NDArray, NDArray, NDArray]
 
@@ -59,7 +57,7 @@ def take_readings(
     ]
     weights = [[rectifier.pixel_weights(area) for area in areas] for rectifier in rectifiers]
     shares = np.array([[each.share_seen for each in view] for view in weights])
-    reads = shares >= _NEARLY_ALL * shares.max(axis=0, initial=1e-9)
+    reads = best_seen(shares)
 
     views = [
         (view.frames, [each if read else None for each, read in zip(*own, strict=True)])

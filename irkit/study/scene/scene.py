@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from irkit.bridges import BridgeScan, scan_bridge
 from irkit.core import Caveat, Estimate
 from irkit.geometry import Grid, Rectifier, Region, stitch
+from irkit.geometry.region import mean_over
 from irkit.imaging import find_bad_pixels
 from irkit.imaging.averaging import outlier_frames
 from irkit.radiometry.budget import temperature_with_budget
 from irkit.radiometry.drift import VIEWS_NOT_LINKED, fill_gaps
+from irkit.radiometry.references import MIRROR_MARGIN
 from irkit.study.file.roles import ROLES
 from irkit.study.file.schema import Study
 from irkit.study.file.tables.shapes import ProbeTable, ZoneTable
@@ -26,8 +28,6 @@ from irkit.study.scene.readings import Readings, take_readings
 from irkit.study.scene.thermograms import open_thermograms
 from irkit.study.sensors.sensors import Sensors
 
-# The foil is larger than the shape marked on it, and blurs into the wall.
-_MIRROR_MARGIN = 1.5
 _ANCHOR, _MIRROR = "the picture", "[mirror]"
 
 
@@ -101,7 +101,7 @@ class Scene:
     @property
     def foil(self) -> list[Region]:
         """The mirror with a margin, if there is one: not wall."""
-        return [self.mirror.stretched(_MIRROR_MARGIN)] if self.mirror else []
+        return [self.mirror.stretched(MIRROR_MARGIN)] if self.mirror else []
 
     @property
     def excluded(self) -> list[Region]:
@@ -119,8 +119,7 @@ class Scene:
         """Return a map's mean over the sound zones, or its median where there are none."""
         if not self.sound:
             return float(np.nanmedian(self.on_wall(image, grid)))
-        means = [region.mean(image, grid or self.grid) for region in self.sound]
-        return float(np.average(means, weights=[region.area for region in self.sound]))
+        return mean_over(self.sound, image, grid or self.grid)
 
     def scan(self, zone: Zone, image: NDArray, grid: Grid, *, flanks: bool = False) -> BridgeScan:
         """Return a bridge's profile on a map, against the sound zones or else its `flanks`."""
@@ -177,8 +176,7 @@ class Scene:
     @property
     def anchor(self) -> Region:
         """The area that ties the frames together: the first sound zone, with its contact probe."""
-        left, right, bottom, top = self.grid.extent
-        return self.sound[0] if self.sound else Region.rectangle([left, top, right, bottom])
+        return self.sound[0] if self.sound else Region.covering(self.grid)
 
     def _projector(self, grid: Grid) -> Projector:
         rectifiers, views = [], np.full(len(self.times), -1)

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, report_progress
+from irkit.core.pictures import map_numbered
 from irkit.core.progress import dask_progress
 from irkit.imaging import repair_bad_pixels
 from irkit.io import read, read_times
@@ -92,21 +93,7 @@ class Thermograms:
         """Return, lazily, the images of `shape` that ``function(numbers, frames)`` makes."""
         import dask.array as da
 
-        frames = da.asarray(self.frames)
-        numbers = da.arange(len(frames), chunks=frames.chunks[:1])
-        sizes = dict(zip("ij", shape, strict=True))
-        meta = np.empty((0, 0, 0), np.float32)
-        return da.blockwise(
-            function,
-            "tij",
-            numbers,
-            "t",
-            frames,
-            "tyx",
-            new_axes=sizes,
-            concatenate=True,
-            meta=meta,
-        )
+        return map_numbered(function, da.asarray(self.frames), shape)
 
     def reduce(
         self, task: str, function: Callable[[_Pieces], T], merge: Callable[[list[T]], T]

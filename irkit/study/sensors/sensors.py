@@ -8,15 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, Estimate, IrkitError
-from irkit.core.series import find_spikes, series_mean
+from irkit.core.series import find_spikes, sample_at, series_mean
 from irkit.io import column_in_si, read_log
 from irkit.study.file.load import locate
 from irkit.study.file.roles import ROLES
 from irkit.study.file.schema import Study
 from irkit.study.file.tables.base import suggestion
 
-# A frame this near to the log's ends still counts as logged, however short the logger's step.
-_CLOCK_SLACK_S = 600.0
 _HOTTEST_ROOM = 50.0  # °C; any heated room is above this in °F
 
 
@@ -106,21 +104,8 @@ class Sensors:
 
     def sample(self, values: pd.Series, times: pd.Index) -> NDArray:
         """Return a column of the log at `times`, interpolated."""
-        known = values.dropna().sort_index(kind="stable")
-        if times.dtype.kind != known.index.dtype.kind:
-            return np.full(len(times), known.mean())
-        logged, wanted = (
-            (index - known.index[0]).total_seconds() for index in (known.index, times)
-        )
-        slack = max(_CLOCK_SLACK_S, 2 * np.median(np.diff(logged)) if len(logged) > 1 else 0)
-        if wanted.max() < -slack or wanted.min() > logged[-1] + slack:
-            raise self.study.error(
-                "[thermograms]",
-                f"the clocks do not overlap: the frames run from {times.min()} to {times.max()}, "
-                f"and the log's {values.name!r} from {known.index[0]} to {known.index[-1]}. "
-                "Set clock_offset_s or times.",
-            )
-        return np.interp(wanted, logged, known.to_numpy())
+        with self.study.at("[thermograms]"):
+            return sample_at(values, times)
 
     def mean(self, role: str, times: pd.Index | None = None) -> Estimate:
         """Return a role's mean at `times`, or over the whole log, with its sensor's error."""

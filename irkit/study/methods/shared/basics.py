@@ -7,7 +7,7 @@ import pandas as pd
 
 from irkit.core import Caveat, DataError, Estimate, propagate
 from irkit.imaging.filters import coldest_spot
-from irkit.study.results.details import Map
+from irkit.study.results.map import Map
 from irkit.study.results.results import Results, ZoneResult
 from irkit.study.scene.layout import Zone
 from irkit.study.scene.scene import Scene

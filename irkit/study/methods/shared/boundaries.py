@@ -2,7 +2,7 @@
 
 from irkit.core import DataError
 from irkit.imaging import find_boundary, kantorovich
-from irkit.study.results.details import Map
+from irkit.study.results.map import Map
 from irkit.study.results.results import Results
 from irkit.study.scene.scene import Scene
 

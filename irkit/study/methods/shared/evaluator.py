@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from irkit.bridges import BridgeScan, incidence_factor
 from irkit.core import Caveat
-from irkit.study.results.details import Map
+from irkit.study.results.map import Map
 from irkit.study.results.results import Results, ZoneResult
 from irkit.study.scene.layout import Zone
 from irkit.study.scene.scene import Scene

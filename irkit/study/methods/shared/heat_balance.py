@@ -3,14 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 
 from irkit.bridges import BridgeScan, evaluate_by_flux
 from irkit.bridges.steady import TRANSMITTANCES
+from irkit.chain.maps import maps_from_flux
 from irkit.core import Caveat, Estimate, propagate
 from irkit.study.methods.shared.basics import air_difference, check_side, checked_difference
 from irkit.study.methods.shared.evaluator import incidence_map
 from irkit.study.methods.shared.sound_wall import sound_wall
-from irkit.study.results.details import HeatBalance, Map
+from irkit.study.results.details import HeatBalance
+from irkit.study.results.map import Map
 from irkit.study.results.results import Results, ZoneResult
 from irkit.study.scene.layout import Zone
 from irkit.study.scene.scene import Scene
@@ -121,6 +124,16 @@ def add_balance(results: Results, scene: Scene, balance: HeatBalance) -> None:
         if balance.U is not balance.U_balance and balance.U_balance.value > 0:
             results.wall.methods["balance"] = {"U": balance.U_balance}
     results.maps["flux"] = balance.field
+
+
+def maps_over_time(scene: Scene, balance: HeatBalance, wall: xr.DataArray) -> xr.Dataset:
+    """Return the maps of each frame of `wall`, under the survey's mean conditions."""
+    if balance.flux_sound is None:
+        raise scene.study.error("[wall]", _no_heat_flow(balance.U_balance).message)
+    flux = replace(balance.exposure, emissivity=scene.emissivity(scene.grid)).flux
+    level = np.full(len(wall), balance.flux_sound.value)
+    maps = maps_from_flux(wall, scene.sound, lambda _, frame: flux(frame), level)
+    return maps.assign_attrs(caveats=balance.flux_sound.warnings)
 
 
 def _measured_radiant(scene: Scene) -> Estimate | None:

@@ -4,14 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from irkit.bridges.incidence import LEAST_DIFFERENCE
 from irkit.core import Caveat, Estimate, propagate
 from irkit.study.methods.shared.basics import air_difference, check_side, has_airs
 from irkit.study.scene.scene import Scene
 from irkit.surface import radiative_coefficient, reference
 from irkit.surface.checks import flux_opposes
-
-# A sound wall nearer than this to the reference shows no heat flow. [K]
-_LEAST_DIFFERENCE = 0.05
 
 
 def surface_difference(scene: Scene, temp_sound: float, U: Estimate | None) -> Estimate:
@@ -77,10 +75,7 @@ def _from_air(scene: Scene, temp_sound: float, expected: Estimate | None) -> Est
     scene.sensors.require(role := scene.study.near("air"), purpose="the air as reference")
     wall = scene.temperature_at(temp_sound)
     found = propagate(np.subtract, scene.condition(role), wall, unit="K")
-    if scene.calibration.probed or not found.budget.get("camera offset"):
-        return found
-    found = found if expected is None else reference.bound_camera_offset(found, expected)
-    return found.with_warnings(reference.OFFSET_UNCHECKED)
+    return found if scene.calibration.probed else reference.unchecked_difference(found, expected)
 
 
 def _compared(found: Estimate, expected: float) -> Estimate:
@@ -96,7 +91,7 @@ def _compared(found: Estimate, expected: float) -> Estimate:
 
 
 def _check(scene: Scene, found: float, across: Estimate | None) -> None:
-    if abs(found) < _LEAST_DIFFERENCE:
+    if abs(found) < LEAST_DIFFERENCE:
         raise scene.study.error(
             "[steady]",
             f"there is almost no temperature difference between the sound wall and its reference "

@@ -1,0 +1,50 @@
+"""``irkit correct``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irkit.cli.cluster import Scheduler, connected
+from irkit.cli.console import print_warnings, progress_bars
+from irkit.core import Caveat, DataError, FileError
+
+
+def correct(
+    study: Annotated[Path, typer.Argument(help="A study file, or a folder with a study.toml.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A .tif or .zarr for the surface temperatures.")
+    ],
+    upscale: Annotated[
+        float, typer.Option(help="Enlarge so many times, by the Kantorovich operator.")
+    ] = 1,
+    maps: Annotated[
+        str | None,
+        typer.Option(
+            help="Further stacks, such as flux,incidence_factor. Each goes beside the output, as "
+            "NAME_flux.tif. They need a sound zone."
+        ),
+    ] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Write a study's frames corrected, rectified and stitched, with their times and scale."""
+    import irkit
+    from irkit.io.export import Guard
+    from irkit.io.limits import MAX_PIXELS
+    from irkit.io.writers import WRITERS
+
+    if (write := WRITERS.get(output.suffix.lower())) is None:
+        raise FileError(f"{output}: name a .tif or .zarr file.")
+    names = list(dict.fromkeys((maps or "").replace(",", " ").split()))
+    targets = {name: output.with_stem(f"{output.stem}_{name}") for name in names}
+    targets = {"temperature": output} | targets
+    with connected(scheduler), progress_bars():
+        found = irkit.study.correct(study, upscale=upscale, maps=names)
+        if found.sizes["y"] * found.sizes["x"] > MAX_PIXELS:
+            raise DataError(f"--upscale {upscale:g} gives over {MAX_PIXELS:,} pixels. Try 2 to 4.")
+        Guard(map(Path, found.attrs["files"])).check(targets.values())
+        found = found.isel(time=0) if found.sizes["time"] == 1 else found
+        write({target: found[name] for name, target in targets.items()})
+    print_warnings(Caveat(**each) for each in found.attrs["warnings"])
+    for target in targets.values():
+        print(f"Wrote {target}")
