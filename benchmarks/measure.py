@@ -12,13 +12,10 @@ SHAPE = (480, 640)
 RACE_HEADER = ("work", "irkit, ms", "beside", "ms", "ratio", "target", "copy, ms", "differ by")
 # A process's ru_maxrss starts at its parent's; Linux's own high-water mark does not.
 _MEASURED = """
-import sys
-from irkit.cli import main
-try:
-    main(sys.argv[1:])
-finally:
-    print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+import atexit, sys
+atexit.register(lambda: print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
 """
+_COMMAND = "from irkit.cli import main; main(sys.argv[1:])"
 
 
 def best_ms(*functions: Callable[[], object], rounds: int = 15) -> list[float]:
@@ -58,10 +55,12 @@ def race(
     )
 
 
-def command(*arguments: str | Path) -> tuple[float, float]:
-    """Run a command of irkit in a new process; return its seconds and peak megabytes (Linux)."""
+def command(*arguments: str | Path, script: str = _COMMAND) -> tuple[float, float]:
+    """Run a command, or a script, in a new process; return its seconds and peak MB (Linux)."""
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", _MEASURED, *arguments], capture_output=True)
+    done = subprocess.run(
+        [sys.executable, "-c", _MEASURED + script, *arguments], capture_output=True
+    )
     if done.returncode:
         raise SystemExit(done.stderr.decode())
     return time.perf_counter() - start, int(done.stdout.split()[-1]) / 1024

@@ -24,7 +24,7 @@ from irkit.core.pictures import (
 )
 from irkit.core.progress import dask_progress
 from irkit.geometry import Grid, Region
-from irkit.geometry.region import MOSTLY, NEARLY_WHOLE, as_regions
+from irkit.geometry.region import MOSTLY, NEARLY_WHOLE, as_regions, mean_and_share
 from irkit.geometry.stitching import MIN_OVERLAP
 from irkit.radiometry.drift import VIEWS_NOT_LINKED, best_seen, complete_readings, fill_gaps
 from irkit.radiometry.references import MIRROR_MARGIN
@@ -153,4 +153,6 @@ def _measured(frames: Any, grid: Grid, regions: Sequence[Region]) -> Any:
 
 
 def _measure(grid: Grid, regions: Sequence[Region], _: NDArray, frames: Image) -> NDArray:
-    return np.array([[region.measure(frame, grid) for region in regions] for frame in frames])
+    return np.array(
+        [[mean_and_share(region, frame, grid) for region in regions] for frame in frames]
+    )

@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
-from irkit.core.pictures import as_frames, has_coordinates, labelled_series, pieces, unmasked
+from irkit.core.per_pixel import as_quantity
+from irkit.core.pictures import (
+    as_frames,
+    has_coordinates,
+    is_labelled,
+    labelled_series,
+    pieces,
+    unmasked,
+)
 from irkit.geometry.grid import Grid, grid_for, placed
 
 NEARLY_WHOLE = 0.95
@@ -65,17 +73,6 @@ class Region:
         return cls.rectangle([left, top, right, bottom])
 
     @classmethod
-    def joined(cls, loops: Sequence[NDArray]) -> "Region":
-        """Return several polygons as one; a polygon listed the other way round is a hole."""
-        # The outline goes from each to the next and back the same way, which encloses nothing.
-        there = [point for loop in loops for point in (*loop, loop[0])]
-        return cls(
-            np.array(
-                [*there, *(loop[0] for loop in reversed(loops[1:-1]))] if loops[1:] else loops[0]
-            )
-        )
-
-    @classmethod
     def from_mask(cls, mask: Any, grid: Grid | None = None) -> "Region":
         """Return exactly the pixels that are true in `mask`, which lies on `grid` or its own.
 
@@ -93,7 +90,7 @@ class Region:
             for y0, y1 in pairwise([*tops, len(inside)])
             for x0, x1 in np.flatnonzero(np.diff(inside[y0], prepend=0, append=0)).reshape(-1, 2)
         ]
-        region = cls.joined(boxes)
+        region = joined(boxes)
         rows, columns = (slice(each.min(), each.max() + 1) for each in np.nonzero(inside))
         region._windows[grid] = (rows, columns), inside[rows, columns].astype(float)
         return region
@@ -153,7 +150,8 @@ class Region:
 
     def share_seen(self, image: Any, grid: Grid | None = None) -> Any:
         """Return the share of the shape's area for which a picture, or each frame, has values."""
-        return self._measured(image, grid, 1)
+        share = self._measured(image, grid, 1)
+        return as_quantity(share, image, "1") if is_labelled(share) else share
 
     def mean(self, image: Any, grid: Grid | None = None) -> Any:
         """Return the mean of a picture, or of each frame, over the shape, leaving out NaN.
@@ -163,23 +161,14 @@ class Region:
         """
         return self._measured(image, grid, 0)
 
-    def measure(self, frames: NDArray, grid: Grid) -> NDArray:
-        """Return :meth:`mean` and :meth:`share_seen`, on a last axis, for frames in memory."""
-        window, shares = self.window(grid)
-        values = frames[(..., *window)]
-        known = np.isfinite(values) & (shares > 0)
-        total, weight = (
-            np.einsum("...ij,ij", each, shares) for each in (np.where(known, values, 0), known)
-        )
-        return np.stack(
-            [total / np.where(weight, weight, np.nan), weight * grid.step**2 / self.area], -1
-        )
-
     def _measured(self, image: Any, grid: Grid | None, which: int) -> Any:
         frames, grid = as_frames(image), grid_for(image, grid)
         if frames.ndim == 2:
-            return float(self.measure(np.asarray(frames), grid)[which])
-        found = [self.measure(piece, grid)[:, which] for piece in pieces(frames, "Reading a zone")]
+            return float(mean_and_share(self, np.asarray(frames), grid)[which])
+        found = [
+            mean_and_share(self, piece, grid)[:, which]
+            for piece in pieces(frames, "Reading a zone")
+        ]
         return labelled_series(frames, np.concatenate(found))
 
     def _rasterised(self, grid: Grid) -> _Window:
@@ -245,6 +234,28 @@ def zone_on(image: Any, grid: Any, zone: ZoneLike | None) -> tuple[NDArray, Grid
         grid, zone = None, grid
     picture, grid = placed(image, grid)
     return picture, grid, Region.covering(grid) if zone is None else as_region(zone, grid)
+
+
+def joined(loops: Sequence[NDArray]) -> Region:
+    """Return several polygons as one; a polygon listed the other way round is a hole."""
+    # The outline goes from each to the next and back the same way, which encloses nothing.
+    there = [point for loop in loops for point in (*loop, loop[0])]
+    return Region(
+        np.array([*there, *(loop[0] for loop in reversed(loops[1:-1]))] if loops[1:] else loops[0])
+    )
+
+
+def mean_and_share(region: Region, frames: NDArray, grid: Grid) -> NDArray:
+    """Return a region's mean and its share that is known, on a last axis, for frames in memory."""
+    window, shares = region.window(grid)
+    values = frames[(..., *window)]
+    known = np.isfinite(values) & (shares > 0)
+    total, weight = (
+        np.einsum("...ij,ij", each, shares) for each in (np.where(known, values, 0), known)
+    )
+    return np.stack(
+        [total / np.where(weight, weight, np.nan), weight * grid.step**2 / region.area], -1
+    )
 
 
 def mean_over(regions: Sequence[Region], image: NDArray, grid: Grid) -> float:

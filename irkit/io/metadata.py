@@ -85,7 +85,7 @@ def recording(
     sequence: bool,
 ) -> Recording:
     """Return the recording whose frames `loads` read, and which `describe` described, if it did."""
-    stored = stored or {}
+    stored = {} if stored is None else {"warnings": [], **stored}
     unit = stored.get("units") if stored.get("units") in _UNITS else None
     curve = curve_from_dict(stored["curve"]) if "curve" in stored else None
     atmosphere = Atmosphere(**stored["atmosphere"]) if "atmosphere" in stored else None

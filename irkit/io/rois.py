@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from irkit.core import DataError, FileError
 from irkit.geometry import Grid, Region
+from irkit.geometry.region import joined
 from irkit.io.recording import reading
 from irkit.io.sources import PathLike
 
@@ -83,7 +84,7 @@ def _region(roi: Any) -> Region | None:
     if roi.subtype.name in ("TEXT", "ARROW", "IMAGE"):
         return None
     if roi.multi_coordinates is not None:
-        return Region.joined(_with_holes(roi.coordinates(multi=True)))
+        return joined(_with_holes(roi.coordinates(multi=True)))
     if kind in ("POLYGON", "FREEHAND", "TRACED"):
         return Region(roi.coordinates())
     if kind == "LINE":  # whose ends, unlike a shape's corners, are on the pixels' centres

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
 from irkit.core.per_pixel import per_pixel
-from irkit.core.pictures import unmasked
 from irkit.radiometry.curves import Curve
 from irkit.radiometry.optics import Optics, recorrect
 
@@ -69,10 +68,17 @@ class Correction:
     temp_reflected: NDArray
 
     def apparent(self, readings: ArrayLike, frames: ArrayLike | slice = slice(None)) -> NDArray:
-        """Return true apparent temperatures for `readings` taken in `frames` [°C]."""
+        """Return true apparent temperatures for `readings` taken in `frames` [°C].
+
+        A DataArray gives a plain array. For a labelled one, use :func:`irkit.compensate`.
+        """
         chosen = frames if isinstance(frames, slice) else np.asarray(frames)
-        offset, pivot = self.offset[chosen], self.pivot[chosen]
-        return pivot + (np.asarray(unmasked(readings)) - offset - pivot) / self.gain
+        return _true(readings, self.offset[chosen], self.gain, self.pivot[chosen])
+
+
+@per_pixel("degC", plain=True)
+def _true(readings: ArrayLike, offset: NDArray, gain: float, pivot: NDArray) -> NDArray:
+    return pivot + (np.asarray(readings) - offset - pivot) / gain
 
 
 def fit_correction(

@@ -68,3 +68,16 @@ def test_a_batch_survives_the_death_of_a_worker(cluster, tmp_path, cli, quick_re
     for table in ("summary.csv", "zones.csv"):
         assert (tmp_path / "far" / table).read_bytes() == (tmp_path / "near" / table).read_bytes()
     assert not any((tmp_path / "far").glob(".*"))
+
+
+def test_correct_writes_the_same_stacks_on_a_cluster(cluster, tmp_path, cli):
+    frames = np.float32(SURFACE + np.random.default_rng(0).normal(0, 0.05, (70, *SURFACE.shape)))
+    given = "correct", write_study(tmp_path, frames), "--maps", "flux", "--upscale", 2
+    assert cli(*given, "-o", tmp_path / "here.tif").code == 0
+    before = tasks_seen(cluster)
+    assert (
+        cli(*given, "-o", tmp_path / "far.tif", "--scheduler", cluster.scheduler_address).code == 0
+    )
+    assert tasks_seen(cluster) > before
+    for end in (".tif", "_flux.tif"):
+        assert (tmp_path / f"far{end}").read_bytes() == (tmp_path / f"here{end}").read_bytes()

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from napari_irkit.inputs import document_for
 from napari_irkit.reader import get_reader
 from napari_irkit.wording import plain
 from PIL import Image
 
-from irkit.io import write_tiff
+from irkit.geometry import Grid
+from irkit.io import write_tiff, write_zarr
 from irkit.simulate import passive_campaign
 from tests.study import planted
 
@@ -126,3 +128,15 @@ def test_the_examples_in_docstrings(viewer, name):
     outcome = doctest.testmod(pytest.importorskip(f"napari_irkit.{name}"))
     assert outcome.attempted
     assert not outcome.failed
+
+
+@pytest.mark.parametrize(("name", "unit"), [("wall.tif", "degC"), ("flux.zarr", "W/m2")])
+def test_a_map_opens_in_metres(viewer, tmp_path, name, unit):
+    coords = Grid(planted.SURFACE.shape, 0.01, (1.0, 2.0)).coords()
+    stack = xr.DataArray([planted.SURFACE] * 3, coords, ("time", "y", "x"), attrs={"units": unit})
+    (write_tiff if name.endswith("tif") else write_zarr)(tmp_path / name, stack)
+    (layer,) = viewer.open(tmp_path / name, plugin="irkit")
+    assert layer.data_to_world((2, 0, 10)) == pytest.approx((2, 2.005, 1.105))
+    assert str(layer.units[-1]) == "meter"
+    assert layer.name in ("wall [°C]", "flux [W/m²]")
+    assert document_for([tmp_path / name]).get("views") == [{"pixel_m": 0.01}]

@@ -27,9 +27,19 @@ _SHOWN_AS = {
     "humidity_pct": ("Humidity", "%"),
     "temp_window": ("Window temperature", "°C"),
     "temp_housing": ("Housing temperature", "°C"),
+    "camera_offset": ("Camera offset, removed", "K"),
     "pixel_m": ("Pixel size", "m"),
 }
-_ONLY_IN_JSON = ("kind", "units", "curve", "atmosphere", "warnings", "columns")
+_ONLY_IN_JSON = (
+    "kind",
+    "units",
+    "curve",
+    "atmosphere",
+    "mirror",
+    "compensation",
+    "warnings",
+    "columns",
+)
 _STATISTICS = ("min", "mean", "max")
 
 
