@@ -38,12 +38,13 @@ def has_coordinates(images: Any) -> bool:
 
 
 def length_unit(picture: Any) -> str:
-    """Return the unit of a picture's grid: "px" if it says so or has no coordinates, else "m"."""
+    """Return the unit of a picture's grid. Unless it says, steps of 1 are "px" and others "m"."""
     frames = as_frames(picture)
     if not has_coordinates(frames):
         return "px"
     x = frames[frames.dims[-1]]
-    return x.attrs.get("units", "px" if x.dtype.kind in "iu" else "m")
+    unit = x.attrs.get("units") or ("px" if (np.diff(x.values) == 1).all() else "m")
+    return {"metre": "m", "meter": "m", "pixel": "px"}.get(unit.removesuffix("s"), unit)
 
 
 def unlabelled(images: Any) -> Any:
@@ -170,7 +171,10 @@ def labelled_like(source: Any, data: Any, plane: dict[str, Any] | None = None) -
         return _like(source, data, (*dims[:-2], "y", "x"), coords | plane, attrs)
     for dim, size in zip(dims[-2:], data.shape[-2:], strict=True):
         if dim in source.coords and (len(old := source[dim].variable) > 1 or size == 1):
-            coords[dim] = old if size == len(old) else (dim, _resized(old.values, size), old.attrs)
+            about = {"units": length_unit(source)} if has_coordinates(source) else {}
+            coords[dim] = (
+                old if size == len(old) else (dim, _resized(old.values, size), about | old.attrs)
+            )
     if "pixel_m" in attrs:
         attrs["pixel_m"] *= ordered.shape[-1] / data.shape[-1]
     labelled = _like(source, data, dims, coords, attrs)

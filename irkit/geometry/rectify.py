@@ -30,8 +30,7 @@ class PixelWeights:
     def mean(self, frames: ArrayLike) -> NDArray:
         """Return the weighted mean of a frame, or of each frame of a stack, leaving out NaN."""
         images = as_frames(frames)
-        flat = (piece.reshape(len(piece), -1) for piece in _pieces(images, "Reading a zone"))
-        means = [weighted_means(each, self.starts, self.ends, self.weights) for each in flat]
+        means = [_means(self, piece) for piece in _pieces(images, "Reading a zone")]
         return np.concatenate(means).reshape(images.shape[:-2])
 
 
@@ -114,7 +113,7 @@ class Rectifier:
         self._check(as_frames(frames))
         weights = [self.pixel_weights(each) for each in as_regions(regions, self.grid).values()]
         means = [
-            np.stack([w.mean(piece) for w in weights], -1)
+            np.stack([_means(w, piece) for w in weights], -1)
             for piece in _pieces(frames, "Reading zones")
         ]
         return np.where([w.share_seen >= NEARLY_WHOLE for w in weights], np.vstack(means), np.nan)
@@ -125,6 +124,10 @@ class Rectifier:
                 f"The frames have the shape {frames.shape[-2:]}, but this rectifier was made "
                 f"for {self.image_shape}."
             )
+
+
+def _means(area: PixelWeights, frames: NDArray) -> NDArray:
+    return weighted_means(frames.reshape(len(frames), -1), area.starts, area.ends, area.weights)
 
 
 def _pieces(frames: Any, task: str) -> Iterator[NDArray]:

@@ -159,9 +159,11 @@ CASES = {
     "radiant_temperature": Case(lambda f: surface.radiant_temperature(f, 20), PLAIN),
     "operative_temperature": Case(lambda f: surface.operative_temperature(f, 5, h=8), "degC"),
     "thermometric_transmittance": Case(lambda f: walls.thermometric_transmittance(f, **INDOORS), H),
-    "madding": Case(lambda f: walls.madding(f, **INDOORS, emissivity=0.9), H),
-    "fokaides": Case(lambda f: walls.fokaides(f, **INDOORS, emissivity=0.9), H),
-    "tejedor": Case(lambda f: walls.tejedor(f, **INDOORS, height_m=2, emissivity=0.9), H),
+    "madding": Case(lambda f: walls.madding(f, **INDOORS, emissivity=0.9, temp_reflected=19), H),
+    "fokaides": Case(lambda f: walls.fokaides(f, **INDOORS, emissivity=0.9, temp_reflected=19), H),
+    "tejedor": Case(
+        lambda f: walls.tejedor(f, **INDOORS, height_m=2, emissivity=0.9, temp_reflected=19), H
+    ),
     "albatici": Case(lambda f: walls.albatici(f, **OUTDOORS, emissivity=0.9, wind=1), H),
     "dall_o": Case(lambda f: walls.dall_o(f, **OUTDOORS, wind=1), H),
     "tanner": Case(lambda f: walls.tanner(f, **OUTDOORS), H),

@@ -174,3 +174,9 @@ def test_recorrect_warns_if_the_picture_holds_another_correction():
     np.testing.assert_allclose(
         recorrect(held, BandCurve(), *[Optics(0.95, 20)] * 2), WALL, atol=1e-4
     )
+
+
+def test_coordinates_that_count_pixels_never_become_metres():
+    counted = WALL.assign_coords(y=np.arange(80), x=np.arange(160))
+    with pytest.raises(DataError, match="in metres"):
+        irkit.zone_transmittance(irkit.kantorovich(counted), STUD, sound=SOUND, U=0.5, temp_air=20)

@@ -1,6 +1,7 @@
 """A result's map: a labelled array that also knows its grid and how to be shown."""
 
 from dataclasses import dataclass
+from functools import wraps
 from typing import Any
 
 import xarray as xr
@@ -32,6 +33,7 @@ class Map(xr.DataArray):
         super().__init__(values, grid.coords(), ("y", "x"), attrs=attrs)
         self._grid = grid
 
+    @wraps(__init__, assigned=())  # whose signature is that of the class
     def __new__(cls, *parts: Any, **named: Any) -> Any:
         # xarray makes its results by calling the type of their source.
         if any(isinstance(each, Grid) for each in (*parts, *named.values())):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import xarray as xr
 from qtpy.QtCore import QUrl
 from qtpy.QtGui import QDesktopServices
 from qtpy.QtWidgets import QApplication
@@ -138,8 +137,7 @@ class SaveStep(Step):
         if (layer := self.stage.picture) is None:
             return
         if shown := layer.metadata.get("map"):
-            values = xr.DataArray(layer.data, dims=("y", "x"), attrs={"quantity": "surface"})
-            write = partial(write_tiff, array=values, units=shown.unit)
+            write = partial(write_tiff, array=shown.copy(data=layer.data))
             self._export(f"{shown.title.split(':')[0]}.tif", "TIFF (*.tif)", write)
         else:
             self.session.complain("These are the camera's frames. Show the wall or a map first.")
