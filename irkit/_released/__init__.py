@@ -29,6 +29,11 @@ NAMES = {
     "irkit.surface": {"Exposure": "surface.BoundaryCondition"},
     "irkit.walls": {"surface_ratio": "walls.thermometric_transmittance"},
 }
+# Public functions that have left the module in which they were written.
+_FUNCTIONS = {
+    "irkit.bridges.wind.adjust_by_surface": "bridges.adjust_by_surface",
+    "irkit.imaging.averaging.temporal_mean": "imaging.temporal_mean",
+}
 _ATTRIBUTES = {"Layout": {"shots": "views"}, "SceneCalibration": {"thermometer": "radiometry"}}
 # For each subpackage, the modules that lay directly in its parent.
 _GATHERED = {
@@ -50,6 +55,7 @@ _MODULES = {
 } | {
     "irkit.imaging.frames": "irkit.core.pictures",
     "irkit.simulate.conduction": "irkit.simulate.conduction.solver",
+    "irkit.study.active_series": "irkit.study.methods.active",
     "irkit.study.columns": "irkit.study.file.roles",
     "irkit.study.file": "irkit.study.file.load",
     "irkit.study.gauge": "irkit._released.gauge",
@@ -75,7 +81,8 @@ def attributes(cls: _Class) -> _Class:
 def _find(module: str, name: str) -> Any:
     if f"{module}.{name}" in _MODULES:
         return import_module(f"{module}.{name}")
-    if place := NAMES.get(".".join(module.split(".")[:2]), {}).get(name):
+    package = ".".join(module.split(".")[:2])
+    if place := NAMES.get(package, {}).get(name) or _FUNCTIONS.get(f"{module}.{name}"):
         home, _, name = f"irkit.{place}".rpartition(".")
         return getattr(import_module(home), name)
     if module not in _MODULES or (name.startswith("__") and name != "__all__"):

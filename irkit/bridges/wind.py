@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from irkit import _released
 from irkit.core import Caveat, DataError, Estimate, propagate
 
 STANDARD_WIND = 4.0  # m/s
@@ -160,3 +161,6 @@ def adjust_by_wind(
     ]
     error = _POWER_LAW_ERROR * (adjusted.value - float(psi))
     return adjusted.with_term("wind adjustment", error).with_warnings(*caveats)
+
+
+__getattr__ = _released.names(__name__)

@@ -79,6 +79,8 @@ def at_frames(readings: Any, frames: Any, name: str, unit: str = "degC") -> NDAr
         values = sample_at(readings, times)
     else:
         values = np.asarray(float(readings) if isinstance(readings, Estimate) else readings, float)
+    if len(times) == 1 and values.ndim == 1 and np.isfinite(values).any():
+        values = np.asarray(np.nanmean(values))  # for a picture that is a mean over time
     if values.shape not in ((), (len(times),)) or np.isnan(values).all():
         raise DataError(
             f"{name} must be a number, one for each of the {len(times)} frames, or a log's column."

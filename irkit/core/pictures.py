@@ -11,6 +11,7 @@ alone keep it through :func:`irkit.core.per_pixel.per_pixel`.
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,8 @@ def unmasked(values: Any) -> Any:
 
 def as_frames(images: Any) -> Any:
     """Return a picture (y, x) or a stack (time, y, x), still labelled and lazy if it was."""
+    if isinstance(images, str | PathLike):
+        raise DataError(f"{images} is a file's name, not a picture. Open it with irkit.read.")
     if hasattr(images, "data_vars"):
         raise DataError(f"This is a Dataset. Choose one of its maps: {', '.join(images)}.")
     if not hasattr(images, "ndim") or hasattr(images, "columns"):

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from irkit import _released
 from irkit.core.series import running_median
 
 # Among so many frames, one is an outlier if a contrast in it is off by this much. [K]
@@ -22,3 +23,6 @@ def outlier_frames(means: NDArray) -> NDArray[np.bool_]:
             # A heated wall's contrasts move fast at first, but never by twice their whole range.
             outliers[known] |= np.abs(contrast[known] - usual) > 2 * np.ptp(usual) + _LEAST_LEAP
     return outliers
+
+
+__getattr__ = _released.names(__name__)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from irkit import _released
 from irkit.core import DataError
 from irkit.core.compiled import kernel
 
@@ -117,3 +118,6 @@ def wall_admittances(layers: NDArray[np.float64], root_p: complex) -> tuple[comp
             through *= sech * share
             inner = (inner + semi_infinite * semi_infinite * impedance) * share
     return inner, through, outer
+
+
+__getattr__ = _released.names(__name__)

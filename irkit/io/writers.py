@@ -161,7 +161,7 @@ WRITERS = {
 
 def _prepared(array: Any, units: str | None) -> tuple[Any, dict[str, Any]]:
     """Return the NumPy or Dask array to write, and its description."""
-    if not isinstance(array, xr.Dataset) and (np.ndim(array) not in (2, 3) or not np.size(array)):
+    if not isinstance(array, xr.Dataset) and (np.ndim(array) not in (2, 3) or 0 in np.shape(array)):
         raise DataError(
             f"A map is [row, column] or [time, row, column], not of shape {np.shape(array)}."
         )

@@ -10,6 +10,7 @@ Energy Reviews 102, 356–371.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from irkit import _released
 from irkit.core import DataError
 from irkit.core.per_pixel import per_pixel
 from irkit.surface import jurges_coefficient, natural_convection, radiative_coefficient
@@ -200,3 +201,6 @@ def _per_kelvin(flux: NDArray, inside: ArrayLike, outside: ArrayLike) -> NDArray
     if not np.any(difference):
         raise DataError("The indoor and outdoor air are equally warm, so there is no U-value.")
     return flux / np.where(difference, difference, np.nan)
+
+
+__getattr__ = _released.names(__name__)

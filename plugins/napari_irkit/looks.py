@@ -59,8 +59,9 @@ def map_layer(name: str, shown: Any) -> tuple[Any, dict[str, Any]]:
     sample = shown if shown.ndim == 2 else shown[sorted({0, len(shown) // 2, len(shown) - 1})]
     looks = placing(Grid.of(shown), "x" in shown.coords and shown.x.units == "m")
     if shown.ndim == 3:
-        # Frames keep their numbers, since their times may be uneven.
-        leading = {"scale": 1, "translate": 0, "units": "px"}
+        # Frames keep their numbers, since their times may be uneven. To napari a pixel is a
+        # length, in which it would then give the scale bar too.
+        leading = {"scale": 1, "translate": 0, "units": "dimensionless"}
         looks = {key: (leading[key], *each) for key, each in looks.items()}
     return shown.data, looks | {
         "name": f"{name} [{unit}]" if unit else name,

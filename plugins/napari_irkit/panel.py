@@ -27,7 +27,7 @@ from napari_irkit.steps.save import SaveStep
 from napari_irkit.steps.sensors import SensorsStep
 from napari_irkit.steps.zones import ZonesStep
 from napari_irkit.widgets import button, row
-from napari_irkit.window import NAME, PLUGIN, WindowWatch
+from napari_irkit.window import NAME, PLUGIN, WindowWatch, panel_of as panel_of
 
 _WIDTH = 410
 _TONES = {

@@ -216,6 +216,7 @@ AWAY = View(Lens("brown", (90, 90), (79.5, 39.5)), Pose.from_angles([50, 1, 2]))
         (lambda: irkit.rectify(CAMERA[0], [AWAY, AWAY]), "a frame each"),
         (lambda: irkit.rectify(CAMERA, AWAY, size_m=(2, 1)), "sees none of the wall"),
         (lambda: irkit.stitch([filmed()[0], filmed()[1, 1:]]), "on one grid"),
+        (lambda: irkit.stitch("flat.tif"), "Open it with irkit.read"),
         (lambda: irkit.stitch(filmed(), views=0), "number of views"),
         (lambda: irkit.compensate(CAMERA, temp_reflected=20), "no emissivity"),
         (lambda: irkit.compensate(CAMERA, emissivity=0.9), "no reflected temperature"),

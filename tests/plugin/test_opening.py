@@ -137,6 +137,6 @@ def test_a_map_opens_in_metres(viewer, tmp_path, name, unit):
     (write_tiff if name.endswith("tif") else write_zarr)(tmp_path / name, stack)
     (layer,) = viewer.open(tmp_path / name, plugin="irkit")
     assert layer.data_to_world((2, 0, 10)) == pytest.approx((2, 2.005, 1.105))
-    assert str(layer.units[-1]) == "meter"
+    assert str(viewer.layers.units[-1]) == "meter"
     assert layer.name in ("wall [°C]", "flux [W/m²]")
     assert document_for([tmp_path / name]).get("views") == [{"pixel_m": 0.01}]

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -59,3 +60,19 @@ def test_importing_and_help_load_nothing_heavy():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not heavy & set(loaded.stdout.split())
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "bridges.wind.adjust_by_surface",
+        "imaging.averaging.temporal_mean",
+        "inverse.quadrupoles.Layer",
+        "study.active_series.zone_series",
+        "walls.formulas.surface_ratio",
+    ],
+)
+def test_a_public_name_stays_in_the_module_where_it_was_released(path):
+    package, module, name = path.split(".")
+    found = getattr(import_module(f"irkit.{package}.{module}"), name)
+    assert found is getattr(import_module(f"irkit.{package}"), name)

@@ -1,5 +1,6 @@
 """The functions that are tested against the papers are the ones that give a study's numbers."""
 
+import inspect
 from contextlib import contextmanager
 from functools import partial
 
@@ -34,6 +35,7 @@ class Reached(BaseException):
 @contextmanager
 def body_replaced(function):
     """Replace the code itself, so that it makes no difference how a caller imported it."""
+    function = inspect.unwrap(function)
     code = function.__code__
     function.__globals__["Reached"] = Reached
     exec("def stop(*arguments, **keywords): raise Reached", scope := {})
