@@ -33,7 +33,8 @@ class Map(xr.DataArray):
         super().__init__(values, grid.coords(), ("y", "x"), attrs=attrs)
         self._grid = grid
 
-    @wraps(__init__, assigned=())  # whose signature is that of the class
+    # It stands for the class in help(), so it takes the signature of __init__.
+    @wraps(__init__, assigned=())  # type: ignore[misc]
     def __new__(cls, *parts: Any, **named: Any) -> Any:
         # xarray makes its results by calling the type of their source.
         if any(isinstance(each, Grid) for each in (*parts, *named.values())):
