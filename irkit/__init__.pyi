@@ -14,15 +14,12 @@ from . import (
     surface as surface,
     walls as walls,
 )
-from .chain import (
-    bridge_maps as bridge_maps,
-    compensate as compensate,
-    heating_series as heating_series,
-    rectify as rectify,
-    stitch as stitch,
-    zone_means as zone_means,
-    zone_transmittance as zone_transmittance,
-)
+from .chain.active import heating_series as heating_series
+from .chain.compensation import compensate as compensate
+from .chain.maps import bridge_maps as bridge_maps
+from .chain.steady import zone_transmittance as zone_transmittance
+from .chain.views import rectify as rectify, stitch as stitch
+from .chain.zones import zone_means as zone_means
 from .core import (
     Caveat as Caveat,
     Estimate as Estimate,

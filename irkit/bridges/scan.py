@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError, Estimate
 from irkit.geometry import Grid, Region, Strip, axes_of, find_direction, straighten
-from irkit.geometry.region import ZoneLike, as_regions, mean_over, zone_on
+from irkit.geometry.region import ZoneLike, as_regions, blanked, mean_over, zone_on
 from irkit.imaging.filters import pixel_noise
 
 # The zone's width is varied by these factors; the plateau is judged over a part of them.
@@ -221,10 +221,7 @@ def _bridge_length(image: NDArray, grid: Grid, region: Region, along_deg: float)
 
 
 def _cleared(image: NDArray, grid: Grid, region: Region, avoid: Sequence[Region]) -> NDArray:
-    clear = np.array(image, dtype=np.float32)
-    for other in avoid:
-        window, shares = other.window(grid)
-        clear[window][shares > 0] = np.nan
+    clear = blanked(image, grid, avoid)
     window, shares = region.window(grid)
     clear[window][shares > 0] = image[window][shares > 0]
     return clear

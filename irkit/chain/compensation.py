@@ -112,9 +112,9 @@ def compensate(
         foil=None if temp_mirror is None else at_frames(temp_mirror, frames, "temp_mirror"),
         readings=np.reshape([apparent[name] for name in zones], by_frame).T,
         contacts=np.reshape([at_frames(t, frames, "the probe") for _, t in probes], by_frame).T,
-        sources=("inner surface probe", *(f"contact probe {n}" for n in range(1, len(probes))))[
-            : len(probes)
-        ],
+        sources=tuple(
+            f"contact probe {n}" if n else "inner surface probe" for n in range(len(probes))
+        ),
         fit_gain=False,
     )
     fit = references.fit()

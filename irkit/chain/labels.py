@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 
 from irkit.core import DataError, Estimate, IrkitWarning
 from irkit.core.pictures import as_frames, as_stack, is_labelled
-from irkit.core.series import find_spikes, sample_at
+from irkit.core.series import COLDEST, HOTTEST, find_spikes, sample_at
 from irkit.io import column_in_si
-
-_COLDEST, _HOTTEST = -100.0, 150.0  # °C, of anything that a thermometer on a building reads
 
 
 def attrs_of(frames: Any) -> dict[str, Any]:
@@ -31,12 +29,6 @@ def frame_times(frames: Any) -> pd.Index:
     if is_labelled(frames) and "time" in frames.coords and frames["time"].dtype.kind in "mM":
         return pd.Index(np.atleast_1d(frames["time"].values))
     return pd.RangeIndex(len(as_stack(frames)))
-
-
-def frame_seconds(frames: Any) -> NDArray:
-    """Return each frame's time since the first [s], or its number."""
-    since = (times := frame_times(frames)) - times[0]
-    return np.asarray(since.total_seconds() if since.dtype.kind == "m" else since, float)
 
 
 def setting(frames: Any, name: str, default: float) -> NDArray:
@@ -85,6 +77,6 @@ def at_frames(readings: Any, frames: Any, name: str, unit: str = "degC") -> NDAr
         raise DataError(
             f"{name} must be a number, one for each of the {len(times)} frames, or a log's column."
         )
-    if unit == "degC" and not _COLDEST < (usual := np.nanmedian(values)) < _HOTTEST:
+    if unit == "degC" and not COLDEST < (usual := np.nanmedian(values)) < HOTTEST:
         raise DataError(f"{name} is about {usual:.0f}. Give it in °C.")
     return np.broadcast_to(values, len(times))

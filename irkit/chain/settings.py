@@ -80,19 +80,20 @@ def radiometric_budgets(frames: Any, temp_sound: float, u: Uncertainty) -> tuple
         budgets = [attrs["compensation"]["budgets"][name] for name in _BUDGETS]
     else:
         known = isinstance(attrs.get("emissivity"), float | int)
-        emissivity, none = attrs["emissivity"] if known else USUAL_EMISSIVITY, np.empty((1, 0))
+        emissivity = attrs["emissivity"] if known else USUAL_EMISSIVITY
+        no_probes = np.empty((1, 0))
         sound = uncorrected([temp_sound], curve_of(frames), Optics(emissivity, reflected))
         references = References(
-            curve_of(frames),
-            emissivity,
-            sound,
-            np.array([reflected]),
-            None,
-            None,
-            none,
-            none,
-            (),
-            False,
+            curve=curve_of(frames),
+            emissivity=emissivity,
+            sound=sound,
+            surroundings=np.array([reflected]),
+            mirror_emissivity=None,
+            foil=None,
+            readings=no_probes,
+            contacts=no_probes,
+            sources=(),
+            fit_gain=False,
         )
         given = attrs.get("quantity") == "surface" and "emissivity" not in attrs
         budgets = [

@@ -15,7 +15,7 @@ from irkit.chain.zones import Kinds, scanner, zones_on
 from irkit.core import DataError, Estimate, Uncertainty, propagate
 from irkit.core.averaging import as_picture, temporal_mean
 from irkit.core.pictures import length_unit
-from irkit.core.series import series_mean
+from irkit.core.series import sensor_mean
 from irkit.surface import reference
 from irkit.surface.checks import flux_opposes, one_of, positive
 from irkit.surface.correlations import SIDES, HeatFlow, Side
@@ -139,8 +139,7 @@ def _surface_difference(
 def _mean(
     readings: Any, wall: Any, name: str, unit: str, source: str, error: float
 ) -> Estimate | None:
-    """Return a sensor's mean over the frames; the `error` of a flux is relative."""
+    """Return a sensor's mean over the frames, unless it is given as an estimate."""
     if readings is None or isinstance(readings, Estimate):
         return readings
-    mean = series_mean(at_frames(readings, wall, name, unit), unit, f"scatter of {source}")
-    return mean.with_term(source, error * (1 if unit == "degC" else mean.value))
+    return sensor_mean(at_frames(readings, wall, name, unit), unit, source, error)

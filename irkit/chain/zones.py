@@ -3,14 +3,13 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import combinations
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irkit.bridges import BridgeScan, scan_bridge
-from irkit.chain.labels import attrs_of, frame_seconds
+from irkit.chain.labels import attrs_of, frame_times
 from irkit.chain.views import view_numbers
 from irkit.core import DataError, IrkitWarning
 from irkit.core.pictures import (
@@ -23,9 +22,10 @@ from irkit.core.pictures import (
     map_numbered,
 )
 from irkit.core.progress import dask_progress
+from irkit.core.series import seconds_since_first
 from irkit.geometry import Grid, Region
-from irkit.geometry.region import MOSTLY, NEARLY_WHOLE, as_regions, mean_and_share
-from irkit.geometry.stitching import MIN_OVERLAP
+from irkit.geometry.region import MOSTLY, NEARLY_WHOLE, as_regions, blanked, mean_and_share
+from irkit.geometry.stitching import overlaps_of
 from irkit.radiometry.drift import VIEWS_NOT_LINKED, best_seen, complete_readings, fill_gaps
 from irkit.radiometry.references import MIRROR_MARGIN
 from irkit.surface.checks import one_of
@@ -86,8 +86,7 @@ def foil_of(frames: Any) -> list[Region]:
 
 def off_wall(frames: Any, grid: Grid) -> Image:
     """Return a map to add to a frame: NaN on the foil, and 0 elsewhere."""
-    covered = sum((region.weights(grid) for region in foil_of(frames)), np.zeros(grid.shape))
-    return as_image(np.where(covered > 0, np.nan, 0))
+    return blanked(np.zeros(grid.shape), grid, foil_of(frames))
 
 
 def scanner(
@@ -126,8 +125,7 @@ def tied_readings(frames: Any, grid: Grid, regions: dict[Any, Region]) -> tuple[
     stack, views = as_stack(frames), view_numbers(frames)
     firsts = np.unique(views, return_index=True)[1]
     covered = [np.isfinite(as_image(stack[int(first)])) for first in firsts]
-    overlaps = [first & second for first, second in combinations(covered, 2)]
-    ties = [Region.from_mask(each, grid) for each in overlaps if each.sum() >= MIN_OVERLAP]
+    ties = [Region.from_mask(each, grid) for each in overlaps_of(covered)]
     found = _measured(stack, grid, [*regions.values(), *ties])
     if is_lazy(found):
         found = found.compute(callbacks=dask_progress("Reading frames"))
@@ -139,7 +137,10 @@ def tied_readings(frames: Any, grid: Grid, regions: dict[Any, Region]) -> tuple[
                 f"No frame shows most of the zone {name!r}. The pictures span x {left:.4g} to "
                 f"{right:.4g} and y {top:.4g} to {bottom:.4g} {length_unit(frames)}; y runs down."
             )
-    seen, seconds = np.where(best_seen(shares), means, np.nan), frame_seconds(frames)
+    seen, seconds = (
+        np.where(best_seen(shares), means, np.nan),
+        seconds_since_first(frame_times(frames)),
+    )
     completed = complete_readings(seconds, seen)
     if (np.isnan(completed[:, 0]) & np.isfinite(means).any(axis=1)).any():
         warnings.warn(VIEWS_NOT_LINKED.message, IrkitWarning, stacklevel=3)

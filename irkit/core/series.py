@@ -10,6 +10,9 @@ from irkit.core.errors import DataError
 from irkit.core.estimate import Estimate
 from irkit.core.residuals import effective_sample_size
 
+COLDEST, HOTTEST = -100.0, 150.0
+"""The range of anything that a thermometer on a building reads. [°C]"""
+
 _LEAST_SPIKE = 5.0  # K or W/m²
 # What happens more often than in this share of the rows is the signal, as where a heater cycles.
 _RARE = 0.02
@@ -57,10 +60,19 @@ def sample_at(column: Any, times: Any) -> NDArray:
     return np.interp(wanted, logged, known.to_numpy())
 
 
-def series_mean(values: NDArray, unit: str, source: str) -> Estimate:
-    """Return the mean of an autocorrelated series, with its standard error under `source`."""
+def seconds_since_first(times: Any) -> NDArray:
+    """Return each frame's time since the first [s], or its number where there is no clock."""
+    since = times - times[0]
+    return np.asarray(since.total_seconds() if since.dtype.kind == "m" else since, float)
+
+
+def sensor_mean(values: NDArray, unit: str, source: str, error: float) -> Estimate:
+    """Return the mean of a sensor's autocorrelated readings, with their scatter and its `error`.
+
+    That error is in kelvin for a temperature, and relative for anything else.
+    """
     mean = Estimate(float(np.mean(values)), unit)
-    if len(values) < 3 or np.ptp(values) == 0:
-        return mean
-    count = effective_sample_size(values - mean.value)
-    return mean.with_term(source, np.std(values, ddof=1) / np.sqrt(count))
+    if len(values) >= 3 and np.ptp(values) != 0:
+        count = effective_sample_size(values - mean.value)
+        mean = mean.with_term(f"scatter of {source}", np.std(values, ddof=1) / np.sqrt(count))
+    return mean.with_term(source, error * (1 if unit == "degC" else mean.value))

@@ -211,17 +211,13 @@ def as_regions(zones: Any, grid: Grid) -> dict[Any, Region]:
     """Return by name the zones of a dictionary, a list, or a label image whose 0 is no zone."""
     if isinstance(zones, Region):
         zones = [zones]
-    if (
-        isinstance(zones, Iterable)
-        and not isinstance(zones, Mapping)
-        and not hasattr(zones, "ndim")
-    ):
-        zones = dict(enumerate(zones))
-    elif not isinstance(zones, Mapping):
+    if hasattr(zones, "ndim") or not isinstance(zones, Iterable):
         labels = _labels(zones)
         if np.ndim(zones) != 2 or np.any(labels % 1):
             raise DataError("Give zones as a dictionary, or as a picture of whole-number labels.")
         zones = {int(label): zones == label for label in labels}
+    elif not isinstance(zones, Mapping):
+        zones = dict(enumerate(zones))
     return {name: as_region(zone, grid) for name, zone in zones.items()}
 
 
@@ -262,6 +258,15 @@ def mean_over(regions: Sequence[Region], image: NDArray, grid: Grid) -> float:
     """Return a picture's mean over several shapes, each weighted by its area."""
     means = [region.mean(image, grid) for region in regions]
     return float(np.average(means, weights=[region.area for region in regions]))
+
+
+def blanked(image: NDArray, grid: Grid, regions: Iterable[Region]) -> NDArray:
+    """Return a float32 copy of a picture, with NaN on each pixel that any of `regions` touches."""
+    rest = np.array(image, np.float32)
+    for region in regions:
+        window, shares = region.window(grid)
+        rest[window][shares > 0] = np.nan
+    return rest
 
 
 def _labels(zones: Any) -> NDArray:

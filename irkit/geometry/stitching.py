@@ -16,6 +16,12 @@ from irkit.geometry.rectify import Rectifier
 MIN_OVERLAP = 30
 
 
+def overlaps_of(footprints: Sequence[NDArray]) -> list[NDArray]:
+    """Return the pixels shared by each pair of views that has enough of them to be tied."""
+    shared = (first & second for first, second in combinations(footprints, 2))
+    return [each for each in shared if each.sum() >= MIN_OVERLAP]
+
+
 def overlap_levels(maps: Sequence[NDArray]) -> NDArray:
     """Return the amount to add to each map so that all agree where they overlap.
 

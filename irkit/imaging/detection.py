@@ -11,7 +11,7 @@ from irkit.core import DataError, Estimate
 from irkit.core.pictures import Image, as_image
 from irkit.geometry import Grid, Region
 from irkit.geometry.grid import placed
-from irkit.geometry.region import ZoneLike, as_regions
+from irkit.geometry.region import ZoneLike, as_regions, blanked
 from irkit.imaging.filters import robust_sigma
 from irkit.imaging.profiles import Feature, measure_line, measure_spot
 from irkit.imaging.ridges import Level, find_lines, find_spots, pyramid
@@ -141,9 +141,7 @@ def detect_bridges(
     if not 0 < least_contrast < np.inf:
         raise DataError(f"least_contrast must be above 0 K, not {least_contrast}.")
     picture, grid = placed(image, grid)
-    wall = np.array(picture, np.float32)
-    for region in as_regions(ignore, grid).values():
-        wall[region.weights(grid) > 0] = np.nan
+    wall = blanked(picture, grid, as_regions(ignore, grid).values())
     if min(wall.shape) < _SMALLEST or np.isfinite(wall).sum() < _SMALLEST**2:
         raise DataError(f"Detection needs {_SMALLEST} × {_SMALLEST} known pixels or more.")
     typical, slope, flat = _flattened(wall)

@@ -86,7 +86,7 @@ def _open_tiff(path: Path, array: Any, shape: tuple[int, ...], stored: dict[str,
 
     frames = shape[0] if len(shape) == 3 else 1
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*nonconformant BigTIFF")  # Fiji opens it
+        warnings.filterwarnings("ignore", ".*nonconformant BigTIFF")  # as ImageJ's form has none
         place = tifffile.imwrite(
             path,
             shape=shape,

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import xarray as xr
 
-from irkit.chain import stitch
+from irkit.chain.views import stitch
 from irkit.core import DataError
 from irkit.imaging import kantorovich
 from irkit.study.file.inputs import side_files

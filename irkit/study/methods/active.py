@@ -11,7 +11,6 @@ import xarray as xr
 
 from irkit import inverse
 from irkit.chain.maps import maps_from_flux
-from irkit.core import Estimate
 from irkit.core.progress import dask_progress
 from irkit.inverse import ActiveFit, QuadrupoleLayer, ZoneSeries
 from irkit.inverse.clock import check_clocks, contact_series, h_before_heating
@@ -57,11 +56,8 @@ def zone_series(scene: Scene) -> ZoneSeries:
     with study.at("[thermograms]"):
         offset_s = study.thermograms.clock_offset_s if study.thermograms else 0
         caveats = check_clocks(contact, frame_time, filmed, offset_s)
-    coefficient = _heating_coefficient(scene, contact)
     contact = replace(
-        contact,
-        h=coefficient.h,
-        h_before=_h_before(scene, contact, coefficient),
+        _with_h(scene, contact),
         contrast_gain=scene.calibration.contrast_gain,
         warnings=(*contact.warnings, *caveats),
     )
@@ -141,14 +137,12 @@ def analyse(scene: Scene, series: ZoneSeries) -> Results:
 def maps_over_time(scene: Scene, wall: xr.DataArray) -> xr.Dataset:
     """Return the maps of each frame of `wall`, whose flux is φ − h × contrast."""
     _check(scene)
-    contact = _contact_series(scene)
-    coefficient = _heating_coefficient(scene, contact)
-    contact = replace(contact, h=coefficient.h, h_before=_h_before(scene, contact, coefficient))
+    contact = _with_h(scene, _contact_series(scene))
     times = wall.indexes["time"]
     flux = scene.sensors.at("flux_in", times)
     h = contact.h_at((times - contact.origin).total_seconds())
     maps = maps_from_flux(wall, scene.sound, lambda number, frame: -h[number] * frame, flux)
-    return maps.assign_attrs(caveats=coefficient.h.warnings)
+    return maps.assign_attrs(caveats=contact.coefficients[1].warnings)
 
 
 def _check(scene: Scene) -> None:
@@ -188,13 +182,15 @@ def _heating_coefficient(scene: Scene, series: ZoneSeries) -> Coefficient:
     return find_coefficient(scene.sensors, start=start, end=end)
 
 
-def _h_before(scene: Scene, series: ZoneSeries, during: Coefficient) -> Estimate | None:
-    """Return h before the heating if the h-meter ran then, since fan heaters change it."""
+def _with_h(scene: Scene, series: ZoneSeries) -> ZoneSeries:
+    """Add h, and h before the heating if the h-meter ran then, since fan heaters change it."""
+    during = _heating_coefficient(scene, series)
     if during.measured is None or (scene.study.h and (scene.study.h.start or scene.study.h.end)):
-        return None
-    return h_before_heating(
+        return replace(series, h=during.h)
+    before = h_before_heating(
         series, lambda start, end: find_coefficient(scene.sensors, start=start, end=end).h
     )
+    return replace(series, h=during.h, h_before=before)
 
 
 def _add_maps(results: Results, maps: ContrastMaps, fit: ActiveFit, most_bins: int) -> None:

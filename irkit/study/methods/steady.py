@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from irkit.bridges import BridgeScan, evaluate_by_temperature, incidence_factor_from_meters
-from irkit.chain import bridge_maps
 from irkit.chain.labels import frame_times
+from irkit.chain.maps import bridge_maps
 from irkit.core import Caveat, Estimate, propagate
 from irkit.study.file.schema import Study
 from irkit.study.methods.shared import heat_balance

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from irkit.chain.settings import state_budgets, state_mirror, with_settings
+from irkit.study.scene.layout import view_of_each_frame
 from irkit.study.scene.scene import Scene
 
 
@@ -13,9 +14,7 @@ def labelled_frames(scene: Scene) -> xr.DataArray:
     """Return, lazily, the frames that belong to a view, with the views in turn."""
     calibration, grid, layout = scene.calibration, scene.grid, scene.layout
     own = [view.frames for view in layout.views]
-    views = np.full(len(scene.times), -1)
-    for view, numbers in enumerate(own):
-        views[numbers] = view
+    views = view_of_each_frame(layout.views, len(scene.times))
     coords: dict[str, Any] = {"view": ("time", views), **grid.coords(layout.unit)}
     coords |= {"time": scene.times.to_numpy()} if scene.times.dtype.kind in "mM" else {}
     attrs = scene.thermograms.settings | ({"pixel_m": grid.step} if layout.metric else {})

@@ -1,5 +1,6 @@
 """Where a study's views and shapes lie on the wall."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -148,6 +149,14 @@ class Layout:
         if name is not None and name not in views:
             raise self.study.error(place, f"no view is named {name!r}. {suggestion(name, views)}")
         return self.views[0] if name is None else views[name]
+
+
+def view_of_each_frame(views: Sequence[ViewFrames], count: int) -> NDArray:
+    """Return the number of the view of each of `count` frames; -1 where it belongs to none."""
+    numbers = np.full(count, -1)
+    for number, view in enumerate(views):
+        numbers[view.frames] = number
+    return numbers
 
 
 def _posed(

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial, reduce
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 
 from irkit.core.averaging import add_known
 from irkit.geometry import PixelWeights, Region, fit_shading
-from irkit.geometry.stitching import MIN_OVERLAP
+from irkit.geometry.stitching import overlaps_of
 from irkit.radiometry.drift import best_seen, complete_readings
 from irkit.study.scene.layout import Layout
 from irkit.study.scene.thermograms import Thermograms
@@ -50,11 +49,8 @@ def take_readings(
     Frames are tied to each other through the first region.
     """
     rectifiers = [view.rectifier for view in layout.views]
-    overlaps = [first.seen & second.seen for first, second in combinations(rectifiers, 2)]
-    areas: list[Region | NDArray] = [
-        *regions.values(),
-        *(o for o in overlaps if o.sum() >= MIN_OVERLAP),
-    ]
+    overlaps = overlaps_of([rectifier.seen for rectifier in rectifiers])
+    areas: list[Region | NDArray] = [*regions.values(), *overlaps]
     weights = [[rectifier.pixel_weights(area) for area in areas] for rectifier in rectifiers]
     shares = np.array([[each.share_seen for each in view] for view in weights])
     reads = best_seen(shares)

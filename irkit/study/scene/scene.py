@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from irkit.bridges import BridgeScan, scan_bridge
 from irkit.core import Caveat, Estimate
 from irkit.geometry import Grid, Rectifier, Region, stitch
-from irkit.geometry.region import mean_over
+from irkit.geometry.region import blanked, mean_over
 from irkit.imaging import find_bad_pixels
 from irkit.imaging.averaging import outlier_frames
 from irkit.radiometry.budget import temperature_with_budget
@@ -22,7 +22,7 @@ from irkit.study.file.roles import ROLES
 from irkit.study.file.schema import Study
 from irkit.study.file.tables.shapes import ProbeTable, ZoneTable
 from irkit.study.scene.calibration import Probe, SceneCalibration
-from irkit.study.scene.layout import Layout, Zone
+from irkit.study.scene.layout import Layout, Zone, view_of_each_frame
 from irkit.study.scene.projection import Projector
 from irkit.study.scene.readings import Readings, take_readings
 from irkit.study.scene.thermograms import open_thermograms
@@ -110,10 +110,7 @@ class Scene:
 
     def on_wall(self, image: NDArray, grid: Grid | None = None) -> NDArray:
         """Return a map as float32 with NaN on the areas that are excluded."""
-        wall = np.array(image, np.float32)
-        for region in self.excluded:
-            wall[region.weights(grid or self.grid) > 0] = np.nan
-        return wall
+        return blanked(image, grid or self.grid, self.excluded)
 
     def sound_level(self, image: NDArray, grid: Grid | None = None) -> float:
         """Return a map's mean over the sound zones, or its median where there are none."""
@@ -179,16 +176,14 @@ class Scene:
         return self.sound[0] if self.sound else Region.covering(self.grid)
 
     def _projector(self, grid: Grid) -> Projector:
-        rectifiers, views = [], np.full(len(self.times), -1)
-        for number, view in enumerate(self.layout.views):
-            own = view.rectifier
-            rectifiers.append(
-                own if grid == own.grid else Rectifier(own.view, grid, own.image_shape)
-            )
-            views[view.frames] = number
+        rectifiers = tuple(
+            own if grid == own.grid else Rectifier(own.view, grid, own.image_shape)
+            for own in (view.rectifier for view in self.layout.views)
+        )
+        views = view_of_each_frame(self.layout.views, len(self.times))
         emissivity = self.emissivity(grid) if self.study.patches else None
         radiometry = self.calibration.radiometry
-        return Projector(tuple(rectifiers), views, self.shading, radiometry, emissivity)
+        return Projector(rectifiers, views, self.shading, radiometry, emissivity)
 
     def _read(self) -> Readings:
         """Read the frames for every region, under its place in the study."""

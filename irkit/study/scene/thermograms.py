@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from irkit.core import Caveat, report_progress
 from irkit.core.pictures import map_numbered
 from irkit.core.progress import dask_progress
+from irkit.core.series import seconds_since_first
 from irkit.imaging import repair_bad_pixels
 from irkit.io import read, read_times
 from irkit.radiometry import BandCurve, Curve, FourthPowerCurve, curve_from_dict
@@ -67,8 +68,7 @@ class Thermograms:
     @property
     def seconds(self) -> NDArray:
         """Each frame's time since the first, or its number where times are unknown."""
-        since = self.times - self.times[0]
-        return np.asarray(since.total_seconds() if since.dtype.kind == "m" else since, dtype=float)
+        return seconds_since_first(self.times)
 
     def repaired(self, stuck: NDArray[np.bool_]) -> "Thermograms":
         """Return these frames with the `stuck` pixels filled from their neighbours."""

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, Estimate, IrkitError
-from irkit.core.series import find_spikes, sample_at, series_mean
+from irkit.core.series import COLDEST, HOTTEST, find_spikes, sample_at, sensor_mean
 from irkit.io import column_in_si, read_log
 from irkit.study.file.load import locate
 from irkit.study.file.roles import ROLES
@@ -115,16 +115,15 @@ class Sensors:
     def estimate(self, role: str, values: NDArray) -> Estimate:
         """Return the mean of readings from a role's sensor, with its error and their scatter."""
         about = ROLES[role]
-        mean = series_mean(values, about.unit, f"scatter of {about.source}")
         error = getattr(self.study.instruments, about.uncertainty) if about.uncertainty else 0.0
-        return mean.with_term(about.source, error * (1 if about.unit == "degC" else mean.value))
+        return sensor_mean(values, about.unit, about.source, error)
 
     def _constant(self, role: str) -> float | None:
         return getattr(self.study.conditions, ROLES[role].constant or role, None)
 
     def _check_range(self, role: str) -> None:
         typical = self._logged[role].median()
-        if ROLES[role].unit == "degC" and not -100 < typical < 150:
+        if ROLES[role].unit == "degC" and not COLDEST < typical < HOTTEST:
             raise self.study.error(
                 f"[log] {role}",
                 f"reads about {typical:.0f} °C. If the column is in K or °F, add the unit to its "
