@@ -8,6 +8,7 @@ from irkit.geometry.profile import Strip, axes_of, find_direction, straighten
 from irkit.geometry.rectify import PixelWeights, Rectifier
 from irkit.geometry.region import Region
 from irkit.geometry.resection import Edge, view_from_edges, view_from_points
+from irkit.geometry.scale import focal_length, pixel_size
 from irkit.geometry.shading import Shading, find_shading
 from irkit.geometry.stitching import fit_shading, overlap_levels, stitch
 from irkit.geometry.view import Pose, View
@@ -30,7 +31,9 @@ __all__ = [
     "find_direction",
     "find_shading",
     "fit_shading",
+    "focal_length",
     "overlap_levels",
+    "pixel_size",
     "stitch",
     "straighten",
     "view_from_edges",

@@ -51,14 +51,30 @@ def repeats_views(pictures: Sequence[Image]) -> bool:
     """Whether most pictures are like one of the few before them, as the frames of a series are."""
     if len({each.shape for each in pictures}) > 1:
         return False
+    alike = _likeness(pictures) >= _REPEATED
+    repeated = [alike[n, max(0, n - _VIEWS) : n].any() for n in range(1, len(pictures))]
+    return bool(np.mean(repeated) > _MOST)
+
+
+def count_views(frames: Sequence[Image] | Image) -> int:
+    """Return how many unlike views a series passes through in turn; 1 if it does not."""
+    likeness = _likeness(frames)
+    for count in range(1, min(_VIEWS, len(frames) // 2) + 1):
+        if (usual := np.median(np.diag(likeness, count))) >= _REPEATED:
+            return count
+        if usual > _AT_ODDS:  # as when the camera is held by hand
+            break
+    return 1
+
+
+def _likeness(pictures: Sequence[Image] | Image) -> Image:
+    """Return how each picture correlates with each. A featureless one is unlike nothing."""
     shrink = partial(cv2.resize, dsize=_GLANCE, interpolation=cv2.INTER_AREA)
     glances = np.array([filter_known(shrink, each, 0).ravel() for each in pictures])
     glances = np.nan_to_num(glances - np.nanmean(glances, axis=1, keepdims=True))
     sizes = np.linalg.norm(glances, axis=1)
-    # A featureless picture is unlike nothing.
-    alike = glances @ glances.T >= _REPEATED * np.outer(sizes, sizes)
-    repeated = [alike[n, max(0, n - _VIEWS) : n].any() for n in range(1, len(pictures))]
-    return bool(np.mean(repeated) > _MOST)
+    both = np.outer(sizes, sizes)
+    return np.divide(glances @ glances.T, both, out=np.ones_like(both), where=both > 0)
 
 
 def _agreement(first: Image, second: Image) -> float | None:

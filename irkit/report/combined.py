@@ -8,6 +8,7 @@ from irkit.core.units import pretty_unit
 from irkit.report.axes import BLUE, GREY, ORANGE
 from irkit.report.blocks import Chapter, Plot, TextTable, expanded
 from irkit.study import Results, ZoneResult
+from irkit.study.methods.shared.combined import readings_used
 from irkit.study.results.details import CombinedEstimate
 from irkit.study.scene.scene import Scene
 
@@ -42,7 +43,7 @@ def combined_sections(results: Results) -> list[Chapter]:
     losses = {name: (zone, zone.loss) for name, zone in results.zones.items() if zone.loss}
     advice = [block for name, each in losses.items() for block in _advice(name, *each)]
     room: list[str | TextTable | Plot] = [
-        f"The fit used {_listed(_readings(found, results.scene))}.",
+        f"The fit used {_listed(readings_used(found, results.scene))}.",
         TextTable((), _room(found, results.scene)),
     ]
     if found.lag is not None and found.has_difference:
@@ -70,21 +71,6 @@ def _advice(name: str, zone: ZoneResult, loss: Estimate) -> list[str | TextTable
     )
     rest = [f"{each['measurement']} ({1 - each['u'] / loss.u:.0%})" for each in others]
     return [sentence + f" Next would come {_listed(rest)}." if rest else sentence]
-
-
-def _readings(found: CombinedEstimate, scene: Scene) -> list[str]:
-    used = {
-        "the pictures": True,
-        "the foil": scene.mirror,
-        "the given reflected temperature": not scene.mirror and "reflected" in scene.sensors,
-        "a contact probe": scene.calibration.probed,
-        "the flux meter": "flux" in found.readings,
-        "the indoor air": "temp_air" in found.readings,
-        "the outdoor temperature": "temp_out" in found.readings,
-        "the sound wall's U": "U" in found.readings,
-        "the surface coefficient": "h" in found.readings,
-    }
-    return [name for name, present in used.items() if present]
 
 
 def _room(found: CombinedEstimate, scene: Scene) -> list[tuple[str, str]]:

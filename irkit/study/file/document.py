@@ -123,14 +123,15 @@ class StudyDocument:
         for key, value in sorted(values.items(), key=lambda pair: pair[1] is None):
             self.set(*keys, key, value=value)
 
-    def append(self, name: str, entry: Mapping[str, Any]) -> None:
-        """Add an entry to a list of tables, such as ``"zones"``."""
-        if not self.get(name):
-            self.set(name, value=None)
-            self.set(name, value=[entry])
+    def append(self, name: str | tuple[Key, ...], entry: Mapping[str, Any]) -> None:
+        """Add an entry to a list of tables, such as ``"zones"`` or ``("pictures", 2, "spots")``."""
+        keys = (name,) if isinstance(name, str) else name
+        if not self.get(*keys):
+            self.set(*keys, value=None)
+            self.set(*keys, value=[entry])
             return
         root = tomlkit.parse(self.text)
-        entries = _find(root, [name])
+        entries = _find(root, keys)
         comments = _take_trailing(entries)
         entries.append(_plain(entry))
         _put_trailing(entries, comments)

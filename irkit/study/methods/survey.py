@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from irkit.core import Caveat, propagate
 from irkit.geometry import Region, stitch
 from irkit.imaging import Detection, Finding, principal_components
+from irkit.imaging.foil import find_foil
 from irkit.study.file.schema import Study
-from irkit.study.file.tables.shapes import ZoneTable
+from irkit.study.file.tables.shapes import MirrorTable, ZoneTable
 from irkit.study.methods.shared.basics import add_moisture, begin_results
 from irkit.study.methods.shared.boundaries import add_boundaries, temperature_map
 from irkit.study.methods.shared.envelope import (
@@ -31,6 +32,8 @@ from irkit.study.scene.scene import Scene
 _HEATED_RISE, _HEATED_FRAMES, _COMPONENTS = 1.0, 6, 3
 # Frames are averaged in at most this many runs for each view, which bounds the memory.
 _RUNS = 48
+# With more of the picture than this beyond the known points, they do not outline the wall.
+_MOST_OFF_WALL = 0.8
 
 
 def run(study: Study) -> Results:
@@ -105,8 +108,31 @@ def propose_zones(scene: Scene, detection: Detection | None = None) -> list[Zone
         if not marked and found.zone.share_seen(scene.temperature, scene.grid) > 0.6:
             add(found.kind, found.zone, found.along_deg)
     if detection.sound and not scene.sound:
-        add("sound", detection.sound)
+        add("sound", _on_the_wall(scene, detection.sound))
     return tables
+
+
+def _on_the_wall(scene: Scene, sound: Region) -> Region:
+    """Move a sound zone off the surroundings, which a wall of unknown size takes in."""
+    study, grid = scene.study, scene.grid
+    if study.wall.size_m or study.faces or all(view.pixel_m for view in study.views):
+        return sound
+    points = [point[:2] for view in study.views for point in view.points_m or ()]
+    points += [mark.at_m for mark in study.marks if mark.at_m]
+    least, most = np.min([(0, 0), *points], axis=0), np.max(points or [(np.inf,) * 2], axis=0)
+
+    def is_off(at: NDArray) -> NDArray:
+        return ((at < least) | (at > most)).any(axis=-1)
+
+    if not is_off(sound.vertices).any() or is_off(grid.points()).mean() > _MOST_OFF_WALL:
+        return sound
+    return detect(scene.without(Region.from_mask(is_off(grid.points()), grid))).sound or sound
+
+
+def propose_mirror(scene: Scene) -> MirrorTable | None:
+    """Return a box inside what looks like a piece of foil, or None. Let the user check it."""
+    foil = find_foil(scene.temperature, scene.grid)
+    return foil and MirrorTable.model_validate(_shape(foil, scene))
 
 
 def _caveats(scene: Scene, detection: Detection) -> list[Caveat]:

@@ -89,8 +89,9 @@ class ZoneResult(Estimates):
     details : dict
         Whatever else the method keeps for the report.
     facts : dict
-        Plain values stored beside the estimates: ``along_deg``, ``plateau``, and ``advice`` on
-        further measurements; of a detected bridge its ``confidence``, ``air_leak`` and ``ends``.
+        Plain values stored beside the estimates: ``along_deg``, ``plateau``, the readings ``used``
+        and ``advice`` on further ones; of a detected bridge its ``confidence``,
+        ``air_leak`` and ``ends``.
     references : dict of Estimate
         Beside a combined estimate: ψ or χ by each of the papers' references that applies.
     faces : dict

@@ -21,7 +21,7 @@ from irkit.study.results.results import FORMAT, GROUPS, PICTURE_MAPS, Results, Z
 from irkit.study.results.walk import mark_from_dict
 
 _ZONE_FACTS: tuple[str, ...] = "along_deg", "plateau", "advice", "dimensions", "along_m"
-_ZONE_FACTS += "confidence", "air_leak", "ends", "amount", "picture"
+_ZONE_FACTS += "confidence", "air_leak", "ends", "amount", "picture", "min_at", "max_at", "used"
 _FACTS: tuple[str, ...] = (
     "taken",
     "camera",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 from textwrap import shorten
 from typing import Literal
 
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from irkit import _released
 from irkit.core import Caveat, DataError
 from irkit.geometry import Face, Grid, Lens, Pose, Rectifier, Region, View
-from irkit.geometry.faces import WALL, fold, lies_on
+from irkit.geometry.faces import WALL, beside_edge, edge_axis, fold, lies_on
 from irkit.geometry.region import MOSTLY, blanked
 from irkit.io.toml_tables import suggestion
 from irkit.study.file.schema import Study
@@ -193,6 +194,28 @@ class Layout:
         """Return the name of the face on which a point of the grid lies."""
         on = (name for name, face in self.faces.items() if lies_on(face, point, self.beside))
         return next(on, WALL_NAME)
+
+    def edge_near(self, ends: NDArray) -> tuple[tuple[str, str], tuple[float, float]]:
+        """Return the faces of the edge nearest to a line on the grid, and the stretch beside it."""
+        points = fold(ends, self.beside)
+        if not self.beside or np.isnan(points).any():
+            raise DataError("A junction lies along an edge of the room. Draw it on the faces.")
+        distance = {name: face.distance(points).mean() for name, face in self.faces.items()}
+        first, second = min(
+            (p for p in combinations(self.faces, 2) if len({self.faces[n].axis for n in p}) > 1),
+            key=lambda pair: distance[pair[0]] + distance[pair[1]],
+        )
+        along = points[:, edge_axis(self.faces[first], self.faces[second])]
+        return (first, second), (float(along.min()), float(along.max()))
+
+    def along_edge(self, faces: Sequence[str], along_m: Sequence[float] | None) -> NDArray:
+        """Return the ends on the grid of a stretch of an edge; by default of its middle half."""
+        first, second = (self.faces[name] for name in faces)
+        if along_m is None:
+            seen = np.isfinite(self.only_on(first, self.seen, self.grid))
+            along = fold(self.grid.points()[seen], self.beside)[:, edge_axis(first, second)]
+            along_m = np.quantile(along, [0.25, 0.75]) if along.size else (np.nan, np.nan)
+        return beside_edge(first, second, 0.0, along_m)
 
     def only_on(self, face: Face, image: NDArray, grid: Grid) -> NDArray:
         """Return a map with NaN on every other face."""

@@ -62,7 +62,7 @@ def begin_results(scene: Scene) -> Results:
         mean = scene.temperature_at(zone.region.mean(_shown(scene, zone, wall), scene.grid))
         outline = zone.drawn or zone.region
         results.zones[zone.name] = ZoneResult(zone.kind, {"temp_surface": mean}, outline)
-    results.readings = dict(_readings(scene))
+    results.readings = dict(read_spots(scene))
     results.facts = _facts(scene)
     return results
 
@@ -182,8 +182,11 @@ def _coldest(scene: Scene, zone: Zone, wall: NDArray) -> float:
     return coldest_place(np.where(shares > 0, shown[window], np.nan))[0]
 
 
-def _readings(scene: Scene) -> Iterator[tuple[str, ZoneResult]]:
-    """Yield the temperatures of the study's spots and boxes."""
+def read_spots(scene: Scene) -> Iterator[tuple[str, ZoneResult]]:
+    """Yield the name and the temperatures of each of the study's spots and boxes.
+
+    A box has the places of its least and greatest temperature among its facts.
+    """
     study, grid, layout = scene.study, scene.grid, scene.layout
     regions = {}
     for spot in study.spots:
@@ -200,14 +203,18 @@ def _readings(scene: Scene) -> Iterator[tuple[str, ZoneResult]]:
         regions[box.name] = "box", layout.region(box, f"[[boxes]] {box.name!r}")
     for name, (kind, region) in regions.items():
         window, shares = region.window(grid)
-        values = scene.temperature[window][shares >= shares.max() / 2]
-        if not (values := values[np.isfinite(values)]).size:
+        values = np.where(shares >= shares.max() / 2, scene.temperature[window], np.nan)
+        if np.isnan(values).all():
             raise study.error(f"the {kind} {name!r}", "holds no temperatures. Move it.")
-        found = {"temp_surface": region.mean(scene.temperature, grid)}
-        if kind == "box":
-            found |= {"temp_min": float(values.min()), "temp_max": float(values.max())}
+        found, facts = {"temp_surface": region.mean(scene.temperature, grid)}, {}
+        ends = {"min": np.nanargmin(values), "max": np.nanargmax(values)} if kind == "box" else {}
+        for end, place in ends.items():
+            row, column = np.unravel_index(place, values.shape)
+            found[f"temp_{end}"] = float(values[row, column])
+            index = column + window[1].start, row + window[0].start
+            facts[f"{end}_at"] = grid.from_index(index).round(6).tolist()
         estimates = {key: scene.temperature_at(value) for key, value in found.items()}
-        yield name, ZoneResult(kind, estimates, region)
+        yield name, ZoneResult(kind, estimates, region, facts=facts)
 
 
 def _facts(scene: Scene) -> dict[str, Any]:

@@ -103,8 +103,7 @@ def evaluate(found: CombinedEstimate, scene: Scene, zone: Zone, scan: BridgeScan
     if not (scene.layout.metric and found.has_difference):
         return ZoneResult(zone.kind, {"incidence_factor": estimates["incidence_factor"]})
     estimates[name] = with_weather(estimates[name], scene)
-    facts = {"advice": advice_on(estimates[name], found, scene)}
-    return ZoneResult(zone.kind, estimates, facts=facts)
+    return ZoneResult(zone.kind, estimates, facts=grounds_of(estimates[name], found, scene))
 
 
 def with_weather(loss: Estimate, scene: Scene) -> Estimate:
@@ -113,8 +112,8 @@ def with_weather(loss: Estimate, scene: Scene) -> Estimate:
     return loss.with_warnings(_unlogged_weather(scene)) if matters else loss
 
 
-def advice_on(loss: Estimate, found: CombinedEstimate, scene: Scene) -> list[dict[str, Any]]:
-    """Return what each measurement that the study lacks would do for a ψ or χ."""
+def grounds_of(loss: Estimate, found: CombinedEstimate, scene: Scene) -> dict[str, Any]:
+    """Return the readings that a ψ or χ ``used``, and ``advice`` on those that it lacks."""
     brought = {
         "foil": scene.mirror,
         "probe": scene.calibration.probed,
@@ -124,7 +123,23 @@ def advice_on(loss: Estimate, found: CombinedEstimate, scene: Scene) -> list[dic
     }
     known = [measurement for measurement, present in brought.items() if present]
     advice = further_measurements(loss, found.room, scene.study.instruments, known)
-    return [asdict(each) for each in advice]
+    return {"used": readings_used(found, scene), "advice": [asdict(each) for each in advice]}
+
+
+def readings_used(found: CombinedEstimate, scene: Scene) -> list[str]:
+    """Return, in words, what went into the fit."""
+    used = {
+        "the pictures": True,
+        "the foil": scene.mirror,
+        "the given reflected temperature": not scene.mirror and "reflected" in scene.sensors,
+        "a contact probe": scene.calibration.probed,
+        "the flux meter": "flux" in found.readings,
+        "the indoor air": "temp_air" in found.readings,
+        "the outdoor temperature": "temp_out" in found.readings,
+        "the sound wall's U": "U" in found.readings,
+        "the surface coefficient": "h" in found.readings,
+    }
+    return [name for name, present in used.items() if present]
 
 
 def add_room(results: Results, scene: Scene, found: CombinedEstimate) -> None:

@@ -13,7 +13,7 @@ from irkit.geometry.faces import WALL, beside_edge
 from irkit.study.file.load import locate
 from irkit.study.file.tables.faces import WALL_NAME, JunctionTable
 from irkit.study.methods.shared.basics import is_heated, temperature_factor_at
-from irkit.study.methods.shared.combined import advice_on, with_weather
+from irkit.study.methods.shared.combined import grounds_of, with_weather
 from irkit.study.results.details import CombinedEstimate, ZoneDetails
 from irkit.study.results.results import Results, ZoneResult
 from irkit.study.scene.scene import Scene
@@ -97,7 +97,7 @@ def _zone(
     facts = {
         "dimensions": "internal",
         "along_m": list(junction.stretch_m),
-        "advice": advice_on(psi, found, scene),
+        **grounds_of(psi, found, scene),
     }
     faces = {
         name: {"psi": own.psi, "U": own.U}
