@@ -12,6 +12,7 @@ from qtpy.QtCore import QEvent
 from qtpy.QtGui import QKeyEvent, QKeySequence
 from qtpy.QtWidgets import QFormLayout, QLineEdit, QWidget
 
+from irkit.core import IrkitError
 from irkit.study import Study
 from napari_irkit.inputs import Key
 from napari_irkit.session import Session
@@ -34,6 +35,18 @@ def number(text: str) -> float:
     if not math.isfinite(value):
         raise ValueError(f"“{text}” is not a number. Type it without its unit, like 0.93.")
     return value
+
+
+def temperature(text: str) -> float:
+    """Read a temperature in °C, or in °F if it says so.
+
+    >>> temperature("20,5"), temperature("68 °F"), temperature("-4f")
+    (20.5, 20.0, -20.0)
+    """
+    if marked := re.fullmatch(r"(.+?)\s*°?\s*([CF])", text, re.IGNORECASE):
+        value = number(marked[1])
+        return value if marked[2] in "Cc" else round((value - 32) / 1.8, 2)
+    return number(text)
 
 
 def numbers(text: str) -> list[float] | float:
@@ -127,6 +140,24 @@ class Entry(QLineEdit, Field):
             self.session.complain(error)
         else:
             self._write(value)
+
+
+class Number(QLineEdit):
+    """A typed value that is no key of the study. `take` uses it, or refuses it with an error."""
+
+    def __init__(self, session: Session, take: Callable[[], object]) -> None:
+        super().__init__()
+        self.setMinimumWidth(50)
+        self.session, self._take = session, take
+        self.editingFinished.connect(self._commit)
+
+    def _commit(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            try:
+                self._take()
+            except (ValueError, IrkitError) as error:
+                self.session.complain(error)
 
 
 class Choice(DropDown, Field):

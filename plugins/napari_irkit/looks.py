@@ -1,5 +1,6 @@
 """How frames and maps look as layers."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,17 @@ from numpy.typing import NDArray
 from irkit.core import pretty_unit
 from irkit.geometry import Grid
 from irkit.report.axes import colour_map
-from irkit.study import Thermograms
+from irkit.study import Map, Thermograms
 
 DROPPED = "irkit_dropped"
 """Marks, in its metadata, a layer from the reader that the panel has yet to take over."""
 
 KIND_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#b9a3ff", "mirror": "#e6e9ee"}
+KIND_COLOURS |= {"junctions": "#4cc9f0", "excluded": "#aab0ba", "included": "#c6f68d"}
+ALARM, LEFT_OUT = (0.0, 0.65, 1.0, 0.8), (0.42, 0.44, 0.47, 0.78)
+# A letter's width and a line's height on the canvas, as shares of the wall's longer side.
+_LETTER, _LINE = 1 / 65, 1 / 32
+_STEPS = 0, 1, -1, 2, -2
 # How far up the colour map the plain wall may lie, for white names to be read on it.
 _BRIGHTEST_WALL = 0.6
 
@@ -49,8 +55,54 @@ def frames_layer(thermograms: Thermograms) -> tuple[Any, dict[str, Any]]:
         "colormap": "inferno",
         "contrast_limits": contrast_limits(above_floor if above_floor.size else sample),
         "axis_labels": ("frame", "y", "x") if count > 1 else ("y", "x"),
-        "metadata": {"unit": "°C", "times": thermograms.times},
+        "metadata": {"unit": "°C", "times": thermograms.times, "files": frame_files(thermograms)},
     }
+
+
+def frame_files(thermograms: Thermograms) -> list[str]:
+    """Return the name of each frame's file, if each has its own."""
+    files = thermograms.settings["files"]
+    return [Path(each).name for each in files] if len(files) == len(thermograms.times) > 1 else []
+
+
+def wall_layer(name: str, shown: Map, metric: bool) -> Any:
+    """Return a layer for one of a study's maps."""
+    from napari.layers import Image
+
+    unit = pretty_unit(shown.unit)
+    return Image(
+        shown.values,
+        name=f"{shown.title} [{unit}]" if unit else shown.title,
+        colormap=colours_for(name),
+        contrast_limits=contrast_limits(shown.values),
+        axis_labels=("y", "x"),
+        metadata={"unit": unit, "map": shown, "metric": metric},
+        **placing(shown.grid, metric),
+    )
+
+
+def with_colour_bar(layer: Any) -> Any:
+    """Give an image layer its colour bar, and return it."""
+    layer.colorbar.update({"visible": True, "size": (12, 260), "font_size": 9})
+    return layer
+
+
+def staggered(names: list[str], outlines: list[NDArray], shape: tuple[int, int]) -> list[str]:
+    """Return names for the middles of `outlines`, moved up or down where they would collide.
+
+    >>> staggered(["first stud", "second stud"], [np.array([[50, x]]) for x in (40, 50)], (99, 99))
+    ['first stud', '\\n\\nsecond stud']
+    """
+    placed: list[tuple[float, float, float]] = []
+    labels = []
+    for name, outline in zip(names, outlines, strict=True):
+        (y, x), half = outline.mean(axis=0) / max(shape), _LETTER * len(name) / 2
+        near = [row for row, column, own in placed if abs(column - x) < own + half]
+        free = [n for n in _STEPS if all(abs(y + n * _LINE - row) > 0.9 * _LINE for row in near)]
+        step = free[0] if free else 0
+        placed.append((y + step * _LINE, x, half))
+        labels.append("\n\n" * step + name + "\n\n" * -step)
+    return labels
 
 
 def map_layer(name: str, shown: Any) -> tuple[Any, dict[str, Any]]:

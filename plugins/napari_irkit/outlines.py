@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationError
 
-from irkit.core import StudyError
+from irkit.core import IrkitError, StudyError
 from irkit.geometry import View
 from irkit.study import Layout, ShapeTable
 
@@ -16,9 +16,41 @@ Outline = tuple[NDArray, str]
 """A napari shape: its vertices and its type."""
 
 _NO_SHAPE = dict.fromkeys(ShapeTable.model_fields)
+_NO_PLACE = dict.fromkeys(("at_m", "at_px", "view"))
+_DIAMOND, _SPOT_SHARE = np.array([[-1, 0], [0, 1], [1, 0], [0, -1]]), 1 / 90
 _DECIMALS = {"m": 4, "px": 2}
 _ELLIPSE_CORNERS = 24
 _UPRIGHT_PX, _RECTANGULAR_PX = 1e-3, 0.25
+
+
+def outline_for(table: str, entry: Mapping[str, Any], layout: Layout) -> Outline | None:
+    """Return what stands for an entry of any table on the canvas; None if it has no place."""
+    if table not in ("spots", "junctions"):
+        return outline_of(entry, layout)
+    try:
+        if table == "junctions":
+            ends = layout.along_edge(entry["faces"], entry.get("along_m"))
+            points, shape_type = layout.grid.to_index(ends)[:, ::-1], "line"
+        else:
+            at = entry.get("at_m") or _view(layout, entry.get("view")).to_wall(entry["at_px"])
+            size = _SPOT_SHARE * max(layout.grid.shape)
+            points, shape_type = layout.grid.to_index(at)[::-1] + size * _DIAMOND, "polygon"
+    except (KeyError, TypeError, ValueError, IrkitError):  # the study's own error says why
+        return None
+    return (points, shape_type) if np.isfinite(points).all() else None
+
+
+def keys_for(
+    table: str, outline: Outline, layout: Layout, old: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return the keys that give an entry of any table this outline, with None for those that go."""
+    if table == "junctions":
+        faces, along = layout.edge_near(layout.grid.from_index(outline[0][:, ::-1]))
+        return {"faces": faces, "along_m": np.round(along, 3) + 0.0}
+    if table == "spots":
+        at, unit = _in_study(outline[0].mean(axis=0, keepdims=True), layout, old)
+        return _NO_PLACE | {f"at_{unit}": (at[0].round(_DECIMALS[unit]) + 0.0).tolist()}
+    return shape_keys(outline, layout, old)
 
 
 def outline_of(entry: Mapping[str, Any], layout: Layout) -> Outline | None:
@@ -53,10 +85,7 @@ def shape_keys(outline: Outline, layout: Layout, old: Mapping[str, Any]) -> dict
         angles = np.linspace(0, 2 * np.pi, _ELLIPSE_CORNERS, endpoint=False)[:, None]
         first, second = (vertices[1] - vertices[0]) / 2, (vertices[3] - vertices[0]) / 2
         vertices = vertices.mean(axis=0) + np.cos(angles) * first + np.sin(angles) * second
-    points, unit = layout.grid.from_index(vertices[:, ::-1]), "m"
-    # Pixels keep a shape on its bridge when the pixel size is corrected later.
-    if not layout.metric or (_is_square_on(layout) and not any(k.endswith("_m") for k in old)):
-        points, unit = layout.views[0].rectifier.view.to_pixels(points), "px"
+    points, unit = _in_study(vertices, layout, old)
     face = layout.face_at(points.mean(axis=0))
     points = layout.faces[face].locate(points)
     if len(points) == 2:
@@ -72,6 +101,15 @@ def shape_keys(outline: Outline, layout: Layout, old: Mapping[str, Any]) -> dict
 def is_speck(outline: Outline) -> bool:
     """Tell whether a shape is what a click leaves, where a drag was needed."""
     return bool(np.ptp(outline[0], axis=0).max() < 2)
+
+
+def _in_study(vertices: NDArray, layout: Layout, old: Mapping[str, Any]) -> tuple[NDArray, str]:
+    """Return vertices as a study's points, and their unit."""
+    points = layout.grid.from_index(vertices[:, ::-1])
+    # Pixels keep a shape on its bridge when the pixel size is corrected later.
+    if not layout.metric or (_is_square_on(layout) and not any(k.endswith("_m") for k in old)):
+        return layout.views[0].rectifier.view.to_pixels(points), "px"
+    return points, "m"
 
 
 def _view(layout: Layout, name: str | None) -> View:

@@ -1,12 +1,13 @@
 """The dock widget: a tab for each step, with the messages and the way on beneath."""
 
 import warnings
+from collections.abc import Sequence
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
 from napari import Viewer
-from napari.layers import Labels
+from napari.layers import Image, Labels
 from napari.utils.theme import get_theme
 from qtpy.QtCore import QEvent, QSize, Qt, QTimer
 from qtpy.QtGui import QKeyEvent
@@ -15,8 +16,12 @@ from qtpy.QtWidgets import QDockWidget, QTabWidget, QVBoxLayout, QWidget
 from irkit.core import IrkitError, IrkitWarning
 from irkit.study import StudyDocument
 from napari_irkit import dialogs
-from napari_irkit.inputs import Paths, document_for
+from napari_irkit.conversions import link_study, study_of_picture
+from napari_irkit.fields import words_of
+from napari_irkit.foreign import outlined, pixel_size_of
+from napari_irkit.inputs import Paths, document_for, drafted, is_study
 from napari_irkit.keys import Keys
+from napari_irkit.look import Look
 from napari_irkit.looks import DROPPED
 from napari_irkit.plots import Plots
 from napari_irkit.recovery import Draft, Recovery
@@ -27,6 +32,7 @@ from napari_irkit.steps.base import Step
 from napari_irkit.steps.correct import CorrectStep
 from napari_irkit.steps.maps import MapsStep
 from napari_irkit.steps.opening import OpenStep
+from napari_irkit.steps.pictures import PicturesStep
 from napari_irkit.steps.results import ResultsStep
 from napari_irkit.steps.save import SaveStep
 from napari_irkit.steps.sensors import SensorsStep
@@ -58,12 +64,16 @@ class Panel(QWidget):
         self.opening, self.correct = OpenStep(*state), CorrectStep(*state)
         self.sensors, self.zones = SensorsStep(*state), ZonesStep(*state)
         self.results, self.maps = ResultsStep(*state), MapsStep(*state)
-        self.saving = SaveStep(*state)
+        self.saving, self.pictures = SaveStep(*state), PicturesStep(*state)
+        self._house: tuple[Path, int] | None = None
+        self.back = button("Back to the building", self._go_back, visible=False)
+        self.pictures.studied.connect(self._study_picture)
+        self.opening.taken.connect(self._open_layer)
         self.opening.chosen.connect(self.open)
         self.opening.recovered.connect(self._recover)
         self.tabs = QTabWidget(usesScrollButtons=False)
-        self._steps: list[Step] = [self.opening, self.correct, self.sensors, self.zones]
-        self._steps += [self.results, self.maps, self.saving]
+        self._steps: list[Step] = [self.opening, self.correct, self.sensors, self.pictures]
+        self._steps += [self.zones, self.results, self.maps, self.saving]
         for step in self._steps:
             self.tabs.addTab(step, step.title)
             step.plots_changed.connect(lambda moving: self.show_plots(moving=moving))
@@ -73,12 +83,20 @@ class Panel(QWidget):
         self.redo = button("Redo", session.redo, "Makes it again (Ctrl+Shift+Z)")
         self.camera = button("Frames", partial(self.stage.show, wall=False), checkable=True)
         self.wall = button("Wall", partial(self.stage.show, wall=True), checkable=True)
-        self.next = button("", lambda: self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1))
+        self.next = button("", lambda: self.go_to(self._following()[0]))
+        self.look = Look(self.stage)
+        self.look.hide()
+        tip = "Palette, level and span, °F, alarms and the photo"
+        self.looks = button("Look", self.refresh, tip, checkable=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 2, 4, 2)
+        layout.addWidget(self.back)
         layout.addWidget(self.tabs, 1)
         layout.addWidget(self.status)
-        layout.addWidget(row(self.camera, self.wall, None, self.undo, self.redo, self.next))
+        layout.addWidget(self.look)
+        layout.addWidget(
+            row(self.camera, self.wall, self.looks, None, self.undo, self.redo, self.next)
+        )
         self.setMinimumWidth(_WIDTH)
 
         self.watch = WindowWatch(self, self._may_quit)
@@ -86,6 +104,7 @@ class Panel(QWidget):
         self.watch.declined.connect(self._explain_declined)
         viewer.layers.events.removing.connect(self.watch.claim_context)
         self.tabs.currentChanged.connect(self._change_step)
+        session.opened.connect(partial(setattr, self, "_house", None))
         session.changed.connect(self.refresh)
         self.stage.switched.connect(self.refresh)
         viewer.layers.selection.events.active.connect(self._claim_keys)
@@ -96,34 +115,101 @@ class Panel(QWidget):
         """Leave all the width that can be spared to the wall."""
         return QSize(_WIDTH, 600)
 
-    def open(self, paths: Paths) -> bool:
-        """Begin on a study, or on a new one of some thermograms; tell whether that was done."""
+    def open(self, paths: Paths, dropped: Sequence[Image] = ()) -> bool:
+        """Begin on a study, or on a new one of some files; tell whether that is under way.
+
+        The layers that the reader made of them, `dropped`, become the study's.
+        """
+
+        def begin(found: tuple[StudyDocument, list[str]]) -> None:
+            self._begin(found[0])
+            self.stage.adopt(list(dropped))
+            self.session.say(" ".join(found[1]))
+
         try:
             document = document_for(paths)
         except IrkitError as error:
             self.session.complain(error)
             return False
-        return self._begin(document)
+        if not self._may_close():
+            return False
+        if any(is_study(Path(each)) for each in paths):
+            begin((document, []))
+        else:
+            self.session.close()
+            self.session.run("Looking at the files", partial(drafted, paths), begin)
+        return True
+
+    def _open_layer(self, layer: Image, file: Path) -> None:
+        document, taken = document_for([file]), [layer, *outlined(self.stage)]
+        if pixel_m := pixel_size_of(layer):
+            document.append("views", {"pixel_m": pixel_m})
+        if self._may_close():
+            self._begin(document)
+            layer.visible, self.stage.taken = False, taken
+
+    def _study_picture(self) -> None:
+        """Save the building, and open its picture in hand as a study."""
+        session, number = self.session, self.session.picture or 0
+        if (session.unsaved or not session.has_file) and not self.save():
+            return
+        results = session.surveyed and session.surveyed.results
+        side = results.facts.get("side", "") if results else ""
+        try:
+            document = study_of_picture(session.document, number, side)
+        except IrkitError as error:
+            session.complain(error)
+            return
+        house = session.document.path, number
+        self._begin(document)
+        self._house = house
+        self.go_to(self.zones if session.entries("views") else self.correct)
+        self.refresh()
+
+    def _go_back(self) -> None:
+        """Open the building again, in which a study that was saved takes its picture's place."""
+        assert self._house is not None
+        session, (path, number) = self.session, self._house
+        try:
+            building = StudyDocument.open(path)
+        except IrkitError as error:
+            session.complain(error)
+            return
+        if not self._may_close():
+            return
+        study, is_saved, lack = session.document.path, session.has_file, self.step.study_lack()
+        self._begin(building)
+        session.turn_to(number)
+        if is_saved and lack and not building.get("pictures", number, "study"):
+            session.say(f"{study.name} is not finished, so the picture stays as it was.")
+        elif is_saved:
+            with session.editing() as document:
+                link_study(document, number, study)
 
     def _recover(self, draft: Draft) -> None:
-        if self._begin(draft.document()):
+        if self._may_close():
+            self._begin(draft.document())
             with self.session.editing() as document:
                 document.text = draft.text
             draft.discard()
             self.opening.offer_recovery()
             self.session.say("Recovered the changes that had not been saved.")
 
-    def _begin(self, document: StudyDocument) -> bool:
-        if not self._may_close():
-            return False
+    def _begin(self, document: StudyDocument) -> None:
         self.go_to(self.opening)
         self.session.open(document)
-        self.stage.show(wall=False)
-        if self.session.entries("zones"):
+        if self.session.method == "building":
+            self.go_to(self.pictures)
+        elif self.session.entries("zones"):
             self.go_to(self.zones)
         elif self.session.method == "passive":
             self.go_to(self.sensors)
-        return True
+        else:
+            self.stage.show(wall=False)
+
+    def _following(self) -> list[Step]:
+        later = range(self.tabs.currentIndex() + 1, self.tabs.count())
+        return [self._steps[number] for number in later if self.tabs.isTabVisible(number)]
 
     def save(self) -> bool:
         """Save the study; tell whether it was saved."""
@@ -135,8 +221,16 @@ class Panel(QWidget):
 
     def refresh(self) -> None:
         """Show the session's state in the present step."""
-        session, following = self.session, self._steps[self.tabs.currentIndex() + 1 :]
+        session = self.session
+        method = session.method if session.method in words_of("method") else "steady"
+        for number, step in enumerate(self._steps):
+            if (wanted := method in (step.methods or [method])) != self.tabs.isTabVisible(number):
+                self.tabs.setTabVisible(number, wanted)
+        following = self._following()
         self.step.refresh()
+        self.back.setVisible(self._house is not None)
+        self.look.setVisible(self.looks.isChecked())
+        self.look.refresh()
         self.undo.setEnabled(session.can_undo)
         self.redo.setEnabled(session.can_redo)
         self._claim_keys()
@@ -147,7 +241,7 @@ class Panel(QWidget):
             view.setChecked(shown and session.frames is not None)
             view.setEnabled(session.frames is not None)
             view.setToolTip(tip if session.frames else "Open the pictures first.")
-        self.next.setText(f"Next: {following[0].title}" if following else "")
+        self.next.setText(f"{following[0].title} ›" if following else "")
         self.next.setVisible(bool(following))
         self.show_plots()
 
@@ -162,8 +256,9 @@ class Panel(QWidget):
             )
             self._plots_dock.setTitleBarWidget(QWidget())
             self._plots_dock.hide()
-            corner, side = Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea
-            self._plots_dock.parent().setCorner(corner, side)  # the panel keeps its full height
+            corner, area = Qt.Corner, Qt.DockWidgetArea  # the side docks keep their full height
+            self._plots_dock.parent().setCorner(corner.BottomRightCorner, area.RightDockWidgetArea)
+            self._plots_dock.parent().setCorner(corner.BottomLeftCorner, area.LeftDockWidgetArea)
         if self._plots_dock is not None and wanted == self._plots_dock.isHidden():
             self._plots_dock.setVisible(wanted)
             QTimer.singleShot(50, self.stage.fit)
@@ -198,8 +293,7 @@ class Panel(QWidget):
 
     def _open_dropped(self, paths: list[str]) -> None:
         layers = [layer for layer in self.viewer.layers if layer.metadata.pop(DROPPED, False)]
-        if self.open(paths):
-            self.stage.adopt(layers)
+        self.open(paths, layers)
 
     def _explain_declined(self, path: str) -> None:
         self.session.say(

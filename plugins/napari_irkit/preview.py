@@ -15,6 +15,8 @@ from irkit.study import (
     ZoneTable,
     analyse,
     bridge_evaluator,
+    read_spots,
+    run,
     zone_series,
 )
 
@@ -76,6 +78,12 @@ class Preview:
         except IrkitError as error:
             return str(error)
 
+    def spots(self, study: Study) -> dict[str, ZoneResult]:
+        """Read the spots and boxes of `study` on this wall."""
+        scene = copy(self.scene)
+        scene.study = study
+        return dict(read_spots(scene))
+
     def _measure(self, scene: Scene, number: int) -> ZoneResult:
         zone = scene.zones[number]
         if zone.kind == "sound":
@@ -103,12 +111,12 @@ def make_preview(study: Study) -> Preview:
 
 
 def fit_zones(scene: Scene) -> Results | str:
-    """Return an active study's results as a run gives them, or why not, without the slow extras."""
+    """Return a study's results as a run gives them, or why not, without the slow extras."""
     lean = copy(scene)
     options = scene.study.active.model_copy(update=_NO_EXTRAS)
     lean.study = scene.study.model_copy(update={"active": options})
     try:
-        return analyse(lean, zone_series(lean))
+        return run(scene.study) if scene.study.junctions else analyse(lean, zone_series(lean))
     except IrkitError as error:
         return str(error)
 

@@ -32,6 +32,8 @@ def read(path: str | list[str]) -> list[LayerData]:
         from napari_irkit.window import panel_of
 
         panel_of(viewer).watch.gather(paths)
+        if Path(paths[0]).is_dir():  # it may hold a whole building, which the panel sorts out
+            return [(None,)]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", IrkitWarning)  # the panel lists them

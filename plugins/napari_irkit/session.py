@@ -1,7 +1,7 @@
 """The open study, and all that has been worked out from it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from functools import partial
 from pathlib import Path
@@ -19,26 +19,33 @@ from irkit.study import (
     Study,
     StudyDocument,
     Thermograms,
+    ZoneResult,
     ZoneTable,
     locate,
     open_thermograms,
     run,
 )
-from napari_irkit.inputs import Key, frames_part, load_log, log_part, new_document
+from napari_irkit.house import LANE, House, Surveyed
+from napari_irkit.inputs import (
+    PLACED,
+    Key,
+    frames_part,
+    load_log,
+    log_part,
+    new_document,
+    study_in_hand,
+    wall_part,
+)
 from napari_irkit.jobs import Jobs
 from napari_irkit.preview import Preview, Reading, fit_zones, make_preview
 from napari_irkit.wording import names_in
 
 # For each attribute that follows the document: the part of the study that it depends on, how it
 # is made from that, and what the progress bar says.
-_DERIVED: dict[str, tuple[Callable[[StudyDocument], Study | None], Callable, str]] = {
+_DERIVED: dict[str, tuple[Callable[..., Study | None], Callable, str]] = {
     "frames": (frames_part, open_thermograms, "Opening the pictures"),
     "log": (log_part, load_log, "Reading the log"),
-    "preview": (
-        lambda document: document.study().model_copy(update={"title": ""}),
-        make_preview,
-        "Correcting the wall",
-    ),
+    "preview": (wall_part, make_preview, "Correcting the wall"),
 }
 
 
@@ -52,8 +59,10 @@ class Session(QObject):
         None until they are ready. An outdated preview stays on show while the next is made.
     series, results
         What the user asked to have calculated; None again after any edit.
-    selected : int or None
-        The number of the zone in hand.
+    house : House
+        The results of a building's pictures, which follow the document too.
+    picked : (str, int) or None
+        The table and the number of the shape in hand.
     saved_text : str
         The document's text when it was opened or last saved.
     problems : dict of str to str
@@ -75,18 +84,20 @@ class Session(QObject):
         self._begin(new_document(Path.cwd()))
 
     def _begin(self, document: StudyDocument) -> None:
-        self.jobs.cancel(*_DERIVED, "task", "fit")
+        self.jobs.cancel(*_DERIVED, "task", "fit", "photo", LANE)
         self.document = document
+        self.house, self._picture, self._followed = House(self.jobs), 0, ""
         self.frames: Thermograms | None = None
         self.log: pd.DataFrame | None = None
         self.preview: Preview | None = None
         self.series: ZoneSeries | None = None
         self.results: Results | None = None
-        self.selected: int | None = None
+        self.picked: tuple[str, int] | None = None
         self.problems: dict[str, str] = {}
         self.notice = ""
         self.has_file = document.path.is_file() and not document.would_overwrite
         self.saved_text = document.text
+        self._spots: tuple[object, tuple[dict[str, ZoneResult], str]] = None, ({}, "")
         self._history: list[str] = []
         self._undone: list[str] = []
         self._parts: dict[str, Study | None] = {}
@@ -125,7 +136,31 @@ class Session(QObject):
     @property
     def is_empty(self) -> bool:
         """Whether the study names no data yet."""
-        return not (self.document.get("thermograms") or self.document.get("log"))
+        return not (self.has_pictures or self.document.get("log"))
+
+    @property
+    def has_pictures(self) -> bool:
+        """Whether the study names any thermograms."""
+        return bool(self.document.get("thermograms") or self.document.get("pictures", 0))
+
+    @property
+    def picture(self) -> int | None:
+        """The number of the picture in hand, if the study is a building."""
+        if self.method != "building":
+            return None
+        while self._picture and not self.document.get("pictures", self._picture):
+            self._picture -= 1
+        return self._picture
+
+    @property
+    def surveyed(self) -> Surveyed | None:
+        """The results of that picture."""
+        return None if self.picture is None else self.house.surveyed(self.picture)
+
+    @property
+    def selected(self) -> int | None:
+        """The number of the zone in hand."""
+        return self.picked[1] if self.picked and self.picked[0] == "zones" else None
 
     @property
     def up_to_date(self) -> bool:
@@ -136,8 +171,9 @@ class Session(QObject):
     @property
     def stalled(self) -> bool:
         """Whether reading failed or was cancelled, so that trying again may help."""
-        return any(self._parts.get(name) for name in self.problems) and not (
-            self.preview and self.problems == {"preview": self.preview.problem}
+        return LANE in self.problems or (
+            any(self._parts.get(name) for name in self.problems)
+            and not (self.preview and self.problems == {"preview": self.preview.problem})
         )
 
     @property
@@ -145,7 +181,8 @@ class Session(QObject):
         """The files that have been read."""
         log = self._parts.get("log")
         logs = [locate(log, log.log.file)] if log and log.log else []
-        return [self.document.path, *(self.frames.files if self.frames else ()), *logs]
+        pictures = [self.folder / str(each.get("file", "")) for each in self.entries("pictures")]
+        return [self.document.path, *(self.frames.files if self.frames else ()), *logs, *pictures]
 
     @property
     def method(self) -> str:
@@ -156,6 +193,7 @@ class Session(QObject):
     def warnings(self) -> list[Caveat]:
         """The warnings of the most complete thing that has been worked out."""
         source = self.results or (self.preview if self.up_to_date else self.frames)
+        source = (self.surveyed and self.surveyed.results) or source
         side = self.document.get("log", "file"), self.document.get("thermograms", "times")
         used = {Path(each).name for each in side if isinstance(each, str)}
         return [
@@ -164,9 +202,26 @@ class Session(QObject):
             if not (caveat.code == "skipped_files" and names_in(caveat.message) <= used)
         ]
 
+    def spots(self) -> tuple[dict[str, ZoneResult], str]:
+        """Return the temperatures of the spots and boxes, or why there are none."""
+        if self.preview is None or not (self.entries("spots") or self.entries("boxes")):
+            return {}, ""
+        if (asked := (self.preview, self.document.text, self.picture)) != self._spots[0]:
+            try:
+                found = self.preview.spots(study_in_hand(self.document, self.picture)), ""
+            except IrkitError as error:
+                found = {}, str(error)
+            self._spots = asked, found
+        return self._spots[1]
+
+    def place(self, *keys: Key) -> tuple[Key, ...]:
+        """Return `keys` as the document has them: a building's shapes are its picture's."""
+        is_own = self.picture is not None and keys[0] in PLACED
+        return ("pictures", self._picture, *keys) if is_own else keys
+
     def entries(self, name: str) -> list[dict[str, Any]]:
         """Return the document's list of tables `name`, or its one table, with lower-case keys."""
-        found = self.document.get(name, default=[])
+        found = self.document.get(*self.place(name), default=[])
         listed = found if isinstance(found, list) else [found]
         tables = [each for each in listed if isinstance(each, dict)]
         return [{key.lower(): value for key, value in each.items()} for each in tables]
@@ -202,11 +257,22 @@ class Session(QObject):
             self.document.text = source.pop()
             self._edited()
 
-    def select(self, number: int | None) -> None:
-        """Take a zone in hand."""
-        if number != self.selected:
-            self.selected = number
+    def pick(self, table: str, number: int | None) -> None:
+        """Take a shape in hand."""
+        if (picked := None if number is None else (table, number)) != self.picked:
+            self.picked = picked
             self.changed.emit()
+
+    def remove(self, table: str, number: int) -> None:
+        """Delete a shape."""
+        self.picked = None
+        self.set(*self.place(table, number), value=None)
+
+    def turn_to(self, picture: int) -> None:
+        """Take another of a building's pictures in hand."""
+        if picture != self._picture:
+            self._picture, self.picked, self.notice = picture, None, ""
+            self.update()
 
     def follow(self, entries: Sequence[Mapping[str, Any]], number: int) -> None:
         """Measure a zone where the mouse has it now, leaving the document alone."""
@@ -224,9 +290,9 @@ class Session(QObject):
         self.followed.emit(tables[number].name, reading)
 
     def fit_zones(self) -> None:
-        """Fit an active study's zones, once for each preview: they cannot be measured at once."""
+        """Fit what cannot be measured at once, an active study's zones or junctions, once."""
         preview = self.preview
-        if not (preview and self.up_to_date and self.method == "active") or preview.fitted:
+        if not (preview and self.up_to_date) or preview.fitted:
             return
 
         def keep(found: Results | str) -> None:
@@ -237,7 +303,7 @@ class Session(QObject):
                 preview.fit_warnings = found.warnings
 
         preview.fitted = True
-        if preview.scene.bridges:
+        if preview.scene.study.junctions or (self.method == "active" and preview.scene.bridges):
             self.jobs.start("fit", "Fitting the zones", partial(fit_zones, preview.scene), keep)
 
     def want_wall(self) -> None:
@@ -248,6 +314,7 @@ class Session(QObject):
     def reload(self) -> None:
         """Read the pictures and the log again."""
         self._parts.clear()
+        self.house, self._followed = House(self.jobs), ""
         self._edited()
 
     def run(self, label: str, work: Callable[[], Any], then: Callable[[Any], object]) -> None:
@@ -276,7 +343,7 @@ class Session(QObject):
 
     def cancel(self) -> None:
         """Stop all work."""
-        for name in _DERIVED.keys() & self.jobs.running.keys():
+        for name in {*_DERIVED, LANE} & self.jobs.running.keys():
             self.problems[name] = "Reading was cancelled. Press Read again to take it up."
         self.jobs.cancel(*self.jobs.running)
         self.say("Cancelled.")
@@ -288,7 +355,9 @@ class Session(QObject):
         if self.document.path.parent != folder:
             self._history, self._undone = [], []  # their paths start from the old folder
             self._parts = {
-                name: _DERIVED[name][0](self.document) for name, old in self._parts.items() if old
+                name: _DERIVED[name][0](self.document, self.picture)
+                for name, old in self._parts.items()
+                if old
             }
         self.saved_text, self.has_file = self.document.text, True
         self.problems.pop("action", None)
@@ -310,30 +379,43 @@ class Session(QObject):
         self._derive("log")
         if self.frames is None:
             self.jobs.cancel("preview")
-            self.preview = None
+            if "frames" not in self.jobs.running:
+                self.preview = None
             self._parts.pop("preview", None)
             self.problems.pop("preview", None)
         elif self._wall_wanted:
             self._derive("preview")
+        self._survey_house()
         self.changed.emit()
+
+    def _survey_house(self) -> None:
+        if self.picture is None or LANE in self.problems:
+            self.jobs.cancel(LANE)
+            return
+        if self._followed != self.document.text:
+            self._followed = self.document.text
+            with suppress(IrkitError):  # the picture in hand has the same error
+                self.house.follow(self.document.study())
+        if not self.jobs.running.keys() & _DERIVED.keys():  # the picture on show goes first
+            self.house.go_on(self.picture)
 
     def _edited(self) -> None:
         self.jobs.cancel("task")
         self.series = self.results = None
         self.notice = ""
         self.problems = {name: text for name, text in self.problems.items() if name in _DERIVED}
-        if self.selected is not None and self.selected >= len(self.entries("zones")):
-            self.selected = None
+        if self.picked and self.picked[1] >= len(self.entries(self.picked[0])):
+            self.picked = None
         self.update()
 
     def _derive(self, name: str) -> None:
         """Start making the attribute `name` again, if its part of the study has changed."""
         part_of, make, label = _DERIVED[name]
         try:
-            part, problem = part_of(self.document) or None, ""
+            part, problem = part_of(self.document, self.picture) or None, ""
         except IrkitError as error:
             part, problem = None, str(error)
-        if part and (old := self._parts.get(name)) and old.model_dump() == part.model_dump():
+        if part and (old := self._parts.get(name)) and _is_same(old, part):
             return
         self.jobs.cancel(name, *(["fit"] if name == "preview" else []))
         self._parts[name] = part
@@ -353,3 +435,7 @@ class Session(QObject):
         self.problems.pop(lane, None)
         if problem:
             self.problems[lane] = problem
+
+
+def _is_same(one: Study, other: Study) -> bool:
+    return one.path.parent == other.path.parent and one.model_dump() == other.model_dump()

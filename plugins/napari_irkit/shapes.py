@@ -1,6 +1,6 @@
-"""A Shapes layer that shows a study's zones or its mirror, and writes back what the user draws."""
+"""A Shapes layer that shows what a study marks on the wall, and writes back what the user draws."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,30 +8,43 @@ from napari.layers import Shapes
 from qtpy.QtCore import QObject, Qt, QTimer, Signal
 from qtpy.QtWidgets import QApplication
 
-from irkit.study import Layout, StudyDocument, ZoneTable
-from napari_irkit.inputs import Key
-from napari_irkit.looks import KIND_COLOURS, placing
-from napari_irkit.outlines import Outline, is_speck, outline_of, shape_keys
+from irkit.core import IrkitError
+from irkit.study import Layout, ShapeTable
+from napari_irkit.looks import KIND_COLOURS, placing, staggered
+from napari_irkit.outlines import Outline, is_speck, keys_for, outline_for, outline_of, shape_keys
 from napari_irkit.session import Session
 
 _LONGEST = 16  # letters of a name on the canvas
 _OUTLINE_SHARE = 1 / 260  # of the wall's longer side
+# From the bottom up, since a click takes the topmost.
+_TABLES = "excluded", "included", "boxes", "zones", "mirror", "junctions", "spots"
+_NAMED = {"zones": "bridge", "boxes": "box", "spots": "spot", "junctions": "junction"}
+_UNNAMED = {"excluded": "left out", "included": "wall", "mirror": "mirror"}
+
+Place = tuple[str, int]
+"""A table, and the number of an entry in it."""
 
 
 class ShapeEditor(QObject):
-    """Keeps `layer` and the study's ``"zones"`` or ``"mirror"`` alike, in both directions."""
+    """Keeps `layer` and the study's tables of shapes alike, in both directions.
+
+    Attributes
+    ----------
+    adding : str
+        The table that gets the next shape drawn. For boxes, a click gives a spot.
+    """
 
     tool_changed = Signal()
 
-    def __init__(self, session: Session, table: str) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.session, self.table = session, table
-        self.layer = Shapes(name=table.capitalize(), ndim=2, face_color="transparent", opacity=1)
+        self.session, self.adding = session, "zones"
+        self.layer = Shapes(name="Zones", ndim=2, face_color="transparent", opacity=1)
         self.layer.text = {"size": 7.5, "anchor": "center", "color": "white"}
-        self._numbers: list[int] = []  # of the entry behind each of the layer's shapes
+        self._places: list[Place] = []  # of the entry behind each of the layer's shapes
         self._drawn: list[np.ndarray] = []
         self._shown: tuple[Any, ...] = ()
-        self._removed: list[int] = []
+        self._removed: list[Place] = []
         self._drawing = False
         self._moved = False
         self._commit_soon = QTimer(self, singleShot=True)  # once napari's own handlers have ended
@@ -39,10 +52,9 @@ class ShapeEditor(QObject):
         self.layer.events.data.connect(self._on_data)
         self.layer.events.features.connect(self._on_paste)
         self.layer.events.mode.connect(self._on_mode)
-        if table == "zones":
-            self.layer.events.set_data.connect(self._follow)
-            self.layer.mouse_drag_callbacks.append(self._on_drag)
-            self.layer.selected_data.events.items_changed.connect(self._on_selection)
+        self.layer.events.set_data.connect(self._follow)
+        self.layer.mouse_drag_callbacks.append(self._on_drag)
+        self.layer.selected_data.events.items_changed.connect(self._on_selection)
 
     @property
     def _layout(self) -> Layout:
@@ -51,18 +63,17 @@ class ShapeEditor(QObject):
 
     def refresh(self) -> None:
         """Draw what the study holds, unless that is on show: the user may be drawing."""
-        layout, entries = self._layout, self.session.entries(self.table)
-        outlines = {number: outline_of(entry, layout) for number, entry in enumerate(entries)}
-        placed = {number: outline for number, outline in outlines.items() if outline}
+        layout, entries = self._layout, self._entries()
+        outlines = {at: outline_for(at[0], entry, layout) for at, entry in entries.items()}
+        placed = {at: outline for at, outline in outlines.items() if outline}
         shown = layout.grid, layout.metric, entries, [each[0].tolist() for each in placed.values()]
         self._drawing = True
         try:
             if shown != self._shown:
                 self._shown = shown
                 self._draw(placed, entries)
-            selected = self.session.selected if self.table == "zones" else None
-            if selected in self._numbers and selected != self._selected():
-                self.layer.selected_data = {self._numbers.index(selected)}
+            if (picked := self.session.picked) in self._places and picked != self._picked():
+                self.layer.selected_data = {self._places.index(picked)}
         finally:
             self._drawing = False
 
@@ -74,14 +85,26 @@ class ShapeEditor(QObject):
             self.layer.selected_data = chosen
             self._drawing = False
 
-    def as_drawn(self, table: ZoneTable) -> dict[str, Any]:
-        """Return a zone as the entry that drawing it would make."""
+    def as_drawn(self, table: ShapeTable) -> dict[str, Any]:
+        """Return a shape's table as the entry that drawing it would make."""
         entry = table.model_dump(exclude_defaults=True)
         outline = outline_of(entry, self._layout)
         shape = shape_keys(outline, self._layout, {}) if outline else {}
-        return {"name": table.name, "kind": table.kind} | entry | shape
+        return {key: entry[key] for key in ("name", "kind") if key in entry} | entry | shape
 
-    def _draw(self, placed: dict[int, Outline], entries: list[dict[str, Any]]) -> None:
+    def add_zones(self, outlines: Sequence[tuple[str, Outline]]) -> None:
+        """Add zones as if they had been drawn. Those with a name keep it, if it is free."""
+        entries, edits = self._entries(), {}
+        for name, outline in outlines:
+            at, new = self._new_entry("zones", entries, outline, name)
+            entries[at] = edits[at] = new
+        self._write(edits, [])
+
+    def _entries(self) -> dict[Place, dict[str, Any]]:
+        listed = ((table, self.session.entries(table)) for table in _TABLES)
+        return {(table, n): each for table, own in listed for n, each in enumerate(own)}
+
+    def _draw(self, placed: dict[Place, Outline], entries: dict[Place, dict[str, Any]]) -> None:
         layer, layout = self.layer, self._layout
         layer.data = []
         for name, value in placing(layout.grid, layout.metric).items():
@@ -89,34 +112,37 @@ class ShapeEditor(QObject):
         layer.current_edge_width = _OUTLINE_SHARE * max(layout.grid.shape)
         layer.current_edge_color = "white"
         if placed:
-            kinds = [str(entries[number].get("kind", self.table)).lower() for number in placed]
+            kinds = [str(entries[at].get("kind", at[0])).lower() for at in placed]
             vertices, types = map(list, zip(*placed.values(), strict=True))
             colours = [KIND_COLOURS.get(kind, "white") for kind in kinds]
             layer.add(vertices, shape_type=types, edge_color=colours)
-        names = [str(entries[number].get("name", self.table)) for number in placed]
-        labels = [name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…" for name in names]
+        names = [str(entries[at].get("name") or _UNNAMED.get(at[0], "")) for at in placed]
+        short = [name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…" for name in names]
+        # A spot's name stands above it, and its temperature below.
+        short = [name + "\n\n" * (at[0] == "spots") for name, at in zip(short, placed, strict=True)]
+        labels = staggered(short, layer.data, layout.grid.shape)
         layer.text.string = {"array": labels, "default": ""}
-        self._numbers, self._drawn = list(placed), [each.copy() for each in layer.data]
+        self._places, self._drawn = list(placed), [each.copy() for each in layer.data]
 
-    def _selected(self) -> int | None:
-        chosen = [index for index in self.layer.selected_data if index < len(self._numbers)]
-        return self._numbers[chosen[0]] if len(chosen) == 1 else None
+    def _picked(self) -> Place | None:
+        chosen = [index for index in self.layer.selected_data if index < len(self._places)]
+        return self._places[chosen[0]] if len(chosen) == 1 else None
 
     def _on_mode(self) -> None:
         self.tool_changed.emit()
 
     def _on_selection(self) -> None:
         by_user = self.session.preview and not self._drawing and not self._removed
-        if by_user and (number := self._selected()) is not None:
-            self.session.select(number)
+        if by_user and (picked := self._picked()):
+            self.session.pick(*picked)
 
     def _on_data(self, event: Any) -> None:
         if self._drawing or event.action not in ("added", "changed", "removed"):
             return
         if event.action == "removed":
-            for index in sorted(event.data_indices or range(len(self._numbers)), reverse=True):
-                if index < len(self._numbers):
-                    self._removed.append(self._numbers.pop(index))
+            for index in sorted(event.data_indices or range(len(self._places)), reverse=True):
+                if index < len(self._places):
+                    self._removed.append(self._places.pop(index))
                     del self._drawn[index]
         self._commit_soon.start()
 
@@ -132,64 +158,83 @@ class ShapeEditor(QObject):
         self._moved = False
         QTimer.singleShot(1, self.session.update)  # takes up what the drag interrupted
 
-    def _edits(self) -> dict[int, dict[str, Any]]:
+    def _edits(self) -> dict[Place, dict[str, Any]]:
         """Return the keys that the user's shapes change, by entry; new entries follow the old."""
-        entries, edits = self.session.entries(self.table), {}
+        entries, edits = self._entries(), {}
         for index, outline in enumerate(zip(self.layer.data, self.layer.shape_type, strict=True)):
-            if index >= len(self._numbers):
-                if not is_speck(outline):
-                    new = self._new_entry(entries, outline) | shape_keys(outline, self._layout, {})
-                    edits[len(entries)] = new
-                    entries.append(new)
-            elif not np.array_equal(outline[0], self._drawn[index]):
-                number = self._numbers[index]
-                edits[number] = shape_keys(outline, self._layout, entries[number])
+            if index < len(self._places):
+                if not np.array_equal(outline[0], self._drawn[index]):
+                    at = self._places[index]
+                    edits[at] = keys_for(at[0], outline, self._layout, entries[at])
+            elif not is_speck(outline) or self.adding == "boxes":
+                table = "spots" if is_speck(outline) else self.adding
+                at, new = self._new_entry(table, entries, outline)
+                entries[at] = edits[at] = new
         return edits
 
-    def _new_entry(self, entries: list[dict[str, Any]], outline: Outline) -> dict[str, Any]:
-        if self.table != "zones":
-            return {}
-        names = {entry.get("name") for entry in entries}
-        has_sound = any(str(entry.get("kind")).lower() == "sound" for entry in entries)
-        if not has_sound and outline[1] != "line" and "sound wall" not in names:
-            return {"name": "sound wall", "kind": "sound"}
-        free = (f"bridge {number}" for number in range(1, len(names) + 2))
-        return {"name": next(name for name in free if name not in names), "kind": "linear"}
+    def _new_entry(
+        self, table: str, entries: dict[Place, dict[str, Any]], outline: Outline, name: str = ""
+    ) -> tuple[Place, dict[str, Any]]:
+        own = [entry for at, entry in entries.items() if at[0] == table]
+        keys = keys_for(table, outline, self._layout, {})
+        if table not in _NAMED:
+            return (table, 0 if table == "mirror" else len(own)), keys
+        taken = {entry.get("name") for entry in entries.values()}
+        offers, kind = [name, *(f"{_NAMED[table]} {n}" for n in range(1, len(taken) + 2))], {}
+        if table == "zones":
+            lacks_sound = all(str(entry.get("kind")).lower() != "sound" for entry in own)
+            is_first = lacks_sound and self.session.picture is None and outline[1] != "line"
+            is_sound = "sound" in name.lower() if name else is_first
+            offers.insert(1, "sound wall" * is_sound)
+            kind = {"kind": "sound" if is_sound else "linear"}
+        free = next(each for each in offers if each and each not in taken)
+        return (table, len(own)), {"name": free} | kind | keys
 
     def _follow(self) -> None:
         moved, self._moved = self._moved, False
-        if not moved or self.session.preview is None or not (edits := self._edits()):
+        if not moved or self.session.preview is None or self.session.picture is not None:
             return
-        entries = dict(enumerate(self.session.entries(self.table)))
-        entries |= {number: entries.get(number, {}) | keys for number, keys in edits.items()}
-        self.session.follow(list(entries.values()), max(edits))
+        try:
+            edits = {at[1]: keys for at, keys in self._edits().items() if at[0] == "zones"}
+        except IrkitError:  # letting go will say why
+            return
+        if edits:
+            entries = dict(enumerate(self.session.entries("zones")))
+            entries |= {number: entries.get(number, {}) | keys for number, keys in edits.items()}
+            self.session.follow(list(entries.values()), max(edits))
 
     def _commit(self) -> None:
         if self.session.preview is None:
             return
-        edits, removed, self._removed = self._edits(), self._removed, []
-        added = self.layer.nshapes > len(self._numbers)
+        removed, self._removed = self._removed, []
+        added = self.layer.nshapes > len(self._places)
+        try:
+            edits = self._edits()
+        except IrkitError as error:
+            self._shown = ()
+            self.session.complain(error)
+            return
         if not (edits or removed or added):
             return
         self._shown = ()
-        if added and edits:
+        if added and edits and self.adding in ("zones", "mirror", "junctions"):
             self.layer.mode = "select"
-        with self.session.editing() as document:
-            self._write(document, edits, removed)
+        self._write(edits, removed)
         if added and not edits:
             self.session.say("Hold the mouse button down and drag to draw the shape.")
 
-    def _write(self, document: StudyDocument, edits: dict[int, Any], removed: list[int]) -> None:
-        count = len(self.session.entries(self.table))
-        for number, keys in edits.items():
-            if self.table == "zones" and number >= count:
-                document.append(self.table, keys)
-            else:
-                document.update(*self._place(number), values=keys)
-        for number in sorted(removed, reverse=True):
-            document.set(*self._place(number), value=None)
-        if self.table == "zones":
-            self.session.selected = None if removed else max(edits, default=self.session.selected)
+    def _write(self, edits: dict[Place, dict[str, Any]], removed: list[Place]) -> None:
+        session, known = self.session, self._entries()
 
-    def _place(self, number: int) -> tuple[Key, ...]:
-        return (self.table, number) if self.table == "zones" else (self.table,)
+        def keys(table: str, number: int) -> tuple[str | int, ...]:
+            return session.place(table) if table == "mirror" else session.place(table, number)
+
+        with session.editing() as document:
+            for at, values in edits.items():
+                if at in known or at[0] == "mirror":
+                    document.update(*keys(*at), values=values)
+                else:
+                    document.append(session.place(at[0]), values)
+            for at in sorted(removed, reverse=True):
+                document.set(*keys(*at), value=None)
+            session.picked = None if removed else next(reversed(edits), session.picked)

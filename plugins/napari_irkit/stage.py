@@ -3,22 +3,31 @@
 napari has one coordinate system, so the layers of the two take turns in the layer list.
 """
 
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from napari import Viewer
 from napari.layers import Image, Layer
+from numpy.typing import NDArray
 from qtpy.QtCore import QObject, QTimer, Signal
 
-from irkit.core import pretty_unit
-from irkit.study import Map
-from napari_irkit.looks import colours_for, contrast_limits, frames_layer, placing
+from irkit.study import Map, Results
+from napari_irkit.alarms import ISOTHERMS, raised
+from napari_irkit.caption import caption_of, frame_on_show, value_under_cursor
+from napari_irkit.display import Display
+from napari_irkit.looks import frames_layer, placing, wall_layer, with_colour_bar
+from napari_irkit.marks import Marks
+from napari_irkit.photo import photo_layer, small_photo
 from napari_irkit.session import Session
 from napari_irkit.shapes import ShapeEditor
+from napari_irkit.thermal import Thermal
 
 _COLOUR_BAR_ROOM = 30  # screen pixels
 _REDRAWN_MS = 200
+_OVER_A_PHOTO = 0.65  # the thermogram's opacity
 
 
 class Stage(QObject):
@@ -26,29 +35,35 @@ class Stage(QObject):
 
     Attributes
     ----------
-    camera, wall : Image or None
+    display : Display
     maps : dict of str to Layer
         The layers made from results, which leave when the study changes.
-    points : Layer or None
+    tool : Layer or None
         A layer to lay over the camera's.
+    photo : Image or None
+    taken : list of Layer
+        The user's image that the study was begun on, if any, and the others that were open then.
+    alarm_note : str
+        What the alarm's colour means, or why there is none.
     """
 
     switched = Signal()
 
     def __init__(self, viewer: Viewer, session: Session) -> None:
         super().__init__(session)
-        self.viewer, self.session = viewer, session
-        self.camera: Image | None = None
-        self.wall: Image | None = None
+        self.viewer, self.session, self.display = viewer, session, Display()
         self.maps: dict[str, Layer] = {}
-        self.points: Layer | None = None
-        self.zones, self.mirror = ShapeEditor(session, "zones"), ShapeEditor(session, "mirror")
+        self.tool: Layer | None = None
+        self.photo: Image | None = None
+        self.taken: list[Layer] = []
+        self.zones, self.marks, self.alarm_note = ShapeEditor(session), Marks(), ""
+        self._camera: Thermal | None = None
+        self._wall: Thermal | None = None
         self._wall_wanted = self._mouse_moved = False
         self._dropped: Image | None = None
         self._on_show: list[Layer] = []
-        self._sources: dict[str, Any] = {}
-        self._limits_given: list[float] = []
-        self._palette: Any = "inferno"
+        self._sources: dict[str, tuple[Any, ...]] = {}
+        self._photos: dict[Path, NDArray | None] = {}
         session.opened.connect(self.clear)
         session.changed.connect(self.refresh)
         viewer.mouse_move_callbacks.append(self._on_move)
@@ -56,15 +71,48 @@ class Stage(QObject):
         viewer.dims.events.point.connect(self._write_caption)
 
     @property
+    def camera(self) -> Image | None:
+        """The layer of the frames."""
+        return self._camera and self._camera.layer
+
+    @property
+    def wall(self) -> Image | None:
+        """The layer of the wall's temperature."""
+        return self._wall and self._wall.layer
+
+    @property
     def shows_wall(self) -> bool:
         """Whether the wall is on show, and not the camera's frames."""
-        return self._wall_wanted and self.wall is not None
+        return self._wall_wanted and self._wall is not None
+
+    @property
+    def thermal(self) -> Thermal | None:
+        """The temperatures on show."""
+        return self._wall if self.shows_wall else self._camera
 
     @property
     def picture(self) -> Image | None:
-        """The topmost of this study's images that can be seen."""
-        images = [each for each in self._on_show if isinstance(each, Image) and each.visible]
-        return next((each for each in reversed(images) if each in self.viewer.layers), None)
+        """The topmost of this study's temperatures and maps that can be seen."""
+        images = [each for each in self.layers if "unit" in each.metadata and each.visible]
+        return images[-1] if images else None
+
+    @property
+    def layers(self) -> list[Layer]:
+        """This study's layers in the viewer, from the bottom up."""
+        return [each for each in self._on_show if each in self.viewer.layers]
+
+    @property
+    def frame(self) -> int:
+        """The number of the camera's frame on show."""
+        return 0 if self.camera is None else frame_on_show(self.camera, self.viewer)
+
+    @property
+    def findings(self) -> Results | None:
+        """The survey of the picture on show, if there is one."""
+        session = self.session
+        if session.picture is None:
+            return session.results if session.method == "survey" else None
+        return session.surveyed.results if session.surveyed and self._is_its_wall() else None
 
     def show(self, *, wall: bool) -> None:
         """Show the camera's frames, or the wall as soon as there is one."""
@@ -75,6 +123,20 @@ class Stage(QObject):
         self._arrange(needed=self.wall if self.shows_wall else self.camera)  # if it was deleted
         self.switched.emit()
 
+    def show_frame(self, number: int) -> None:
+        """Show one of the camera's frames, on a colour scale of its own."""
+        if self._camera and self._camera.layer.ndim > 2:
+            self.viewer.dims.set_current_step(self.viewer.dims.ndim - 3, number)
+            self._camera.stretch(np.asarray(self._camera.celsius[number]))
+
+    def choose(self, **choices: Any) -> None:
+        """Change the display."""
+        self.display = replace(self.display, **choices)
+        for thermal in filter(None, (self._camera, self._wall)):
+            thermal.dress(self.display)
+        self.refresh()
+        self.switched.emit()
+
     def use(self, layer: Layer, tool: str) -> None:
         """Put one of a layer's tools in the user's hand."""
         self._arrange(needed=layer)
@@ -83,10 +145,13 @@ class Stage(QObject):
             self.viewer.layers.selection.active = layer
             layer.mode = tool
 
-    def add_map(self, name: str, shown: Map) -> None:
+    def add_map(self, name: str, shown: Map | Image) -> None:
         """Add a map as a layer, or bring it back, and hide the others."""
+        assert self.session.preview is not None
         if name not in self.maps:
-            self.maps[name] = self._image(name, shown)
+            metric = self.session.preview.scene.layout.metric
+            layer = shown if isinstance(shown, Image) else wall_layer(name, shown, metric)
+            self.maps[name] = with_colour_bar(layer)
         self.reveal(self.maps[name])
 
     def reveal(self, layer: Layer | None) -> None:
@@ -99,14 +164,17 @@ class Stage(QObject):
 
     def adopt(self, dropped: list[Image]) -> None:
         """Take over the reader's layer. Those of files dropped together give way to one stack."""
-        if len(dropped) == 1:
+        if len(dropped) == 1 and self.session.document.get("thermograms", default={}).keys() == {
+            "files"
+        }:
             self._dropped = dropped.pop()
-        self._remove(dropped)
+        self.remove(dropped)
 
     def clear(self) -> None:
         """Take this study's layers away."""
-        self.camera = self.wall = self.points = self._dropped = None
-        self.maps, self._sources, self._mouse_moved = {}, {}, False
+        self._camera = self._wall = self.tool = self.photo = self._dropped = None
+        self.maps, self._sources, self._photos, self._mouse_moved = {}, {}, {}, False
+        self.display, self.taken = replace(self.display, limits=None), []
         self._arrange()
         self.viewer.canvas.overlays.text.visible = False
 
@@ -114,156 +182,175 @@ class Stage(QObject):
         """Remake the layers whose source has changed."""
         session, preview = self.session, self.session.preview
         if self._is_new("frames", session.frames):
-            self.camera = self._camera_layer()
+            self._remake_camera()
         if self._is_new("preview", preview):
             self._remake_wall()
         if self._is_new("text", session.document.text) and session.results is None and self.maps:
             self.maps = {}
             self.reveal(self.wall)
-        if preview:
+        if preview and self._is_its_wall():
             self.zones.refresh()
-            self.mirror.refresh()
+            self.marks.refresh(session, self.findings, self.display)
+        self._cover()
+        self._place_photo()
         self._arrange()
         self._write_caption()
 
-    def _is_new(self, name: str, source: object) -> bool:
-        old, self._sources[name] = self._sources.get(name), source
-        return source is not old
-
-    def _camera_layer(self) -> Image | None:
-        if (frames := self.session.frames) is None:
-            return None
-        layer, self._dropped = self._dropped, None
-        if layer is None:
-            data, looks = frames_layer(frames)
-            layer = Image(data, **looks)
-        return self._in_palette(_with_colour_bar(layer))
-
-    def _remake_wall(self) -> None:
-        if self.session.preview is None:
-            self.wall = None
-            return
-        scene = self.session.preview.scene
-        place = scene.grid, scene.layout.metric
-        own = self.wall and self.wall.contrast_limits
-        is_users = own and own != self._limits_given
-        if self.wall is None or place != self._sources.get("place"):
-            shown = Map(scene.temperature, scene.grid, "degC", "Wall")
-            self.wall = self._in_palette(self._image("temperature", shown))
-        elif not np.allclose(self.wall.data, scene.temperature, atol=0.01, equal_nan=True):
-            self.wall.data = scene.temperature
-            self.wall.reset_contrast_limits_range()
-        else:
-            self.wall.data = scene.temperature
-        self._limits_given = list(contrast_limits(scene.temperature))
-        self.wall.contrast_limits = own if is_users else self._limits_given
-        self._sources["place"] = place
-
-    def _in_palette(self, layer: Image) -> Image:
-        """Let a layer of temperatures share its palette with the other."""
-        layer.colormap = self._palette
-        layer.events.colormap.connect(self._share_palette)
-        return layer
-
-    def _share_palette(self, event: Any) -> None:
-        self._palette = event.source.colormap
-        for layer in (self.camera, self.wall):
-            if layer is not None and layer.colormap != self._palette:
-                layer.colormap = self._palette
-
-    def _hold_in_place(self, event: Any) -> None:
-        """Put away the tool that would part a layer from what is measured."""
-        if event.source.mode == "transform":
-            QTimer.singleShot(0, partial(setattr, event.source, "mode", "pan_zoom"))
-            self.session.say("The study's layers stay in place. Zones are moved with Move.")
-
-    def _image(self, name: str, shown: Map) -> Image:
-        assert self.session.preview is not None
-        unit = pretty_unit(shown.unit)
-        layer = Image(
-            shown.values,
-            name=f"{shown.title} [{unit}]" if unit else shown.title,
-            colormap=colours_for(name),
-            contrast_limits=contrast_limits(shown.values),
-            axis_labels=("y", "x"),
-            metadata={"unit": unit, "map": shown},
-            **placing(shown.grid, self.session.preview.scene.layout.metric),
-        )
-        return _with_colour_bar(layer)
-
-    def _wanted(self, needed: Layer | None) -> list[Layer]:
-        """Return the layers to show, from the bottom up."""
-        if not self.shows_wall:
-            return [each for each in (self.camera, self.points) if self.camera and each is not None]
-        mirror = self.mirror.layer
-        has_mirror = mirror.nshapes or mirror is needed or mirror.mode == "add_rectangle"
-        maps = sorted(self.maps.values(), key=lambda layer: not isinstance(layer, Image))
-        return [self.wall, *maps, *([mirror] if has_mirror else []), self.zones.layer]
-
-    def _arrange(self, needed: Layer | None = None) -> None:
-        layers, wanted, before = self.viewer.layers, self._wanted(needed), self._on_show
-        if wanted == before and (needed is None or needed in layers):
-            return
-        self._on_show, active = wanted, layers.selection.active
-        self._remove([layer for layer in before if layer not in wanted and layer in layers])
-        for number, layer in enumerate(wanted):
-            if layer not in layers:
-                above = [layers.index(each) for each in wanted[number:] if each in layers]
-                layer.events.mode.connect(self._hold_in_place)
-                layers.insert(min(above, default=len(layers)), layer)
-        if wanted:
-            layers.selection.active = active if active in wanted else wanted[-1]
-        if wanted and wanted[:1] != before[:1]:
-            self.fit()
-            if wanted[0].ndim == 3:
-                self.viewer.dims.set_current_step(0, 0)
-        in_metres = (
-            layers.units is not None and str(layers.units[-1]) == "meter" if layers else False
-        )
-        self.viewer.canvas.overlays.scale_bar.visible = in_metres
-
-    def _remove(self, unwanted: list[Layer]) -> None:
-        if unwanted:
+    def remove(self, unwanted: list[Layer]) -> None:
+        """Take layers out of the viewer."""
+        if unwanted := [layer for layer in unwanted if layer in self.viewer.layers]:
             with self.viewer.layers.batched_update():  # one slow collection of garbage, for all
                 for layer in unwanted:
                     self.viewer.layers.remove(layer)
 
     def fit(self) -> None:
         """Fit the picture to the canvas, with room for the caption and the colour bar."""
-        if self._on_show and self._on_show[0] in self.viewer.layers:
+        if self.thermal and (layer := self.thermal.layer) in self.viewer.layers:
+            shown = [
+                layer,
+                *([self.photo] if self.photo and self.display.photo == "beside" else []),
+            ]
             # napari cannot fit to a flat layer alone while the user has a stack open.
-            alone = self._on_show[0].ndim == self.viewer.dims.ndim
-            self.viewer.fit_to_view(layers=self._on_show[:1] if alone else None, margin=0.16)
+            alone = all(each.ndim == self.viewer.dims.ndim for each in shown)
+            self.viewer.fit_to_view(layers=shown if alone else None, margin=0.16)
             camera = self.viewer.scene.camera
             *others, x = camera.center
             camera.center = (*others, x + _COLOUR_BAR_ROOM / camera.zoom)
             QTimer.singleShot(_REDRAWN_MS, self.zones.renew_handles)
+
+    def _is_new(self, name: str, *sources: object) -> bool:
+        old, self._sources[name] = self._sources.get(name), sources
+        return old is None or any(new is not each for new, each in zip(sources, old, strict=True))
+
+    def _is_its_wall(self) -> bool:
+        """Tell whether the wall on show is not that of a building's previous picture."""
+        session = self.session
+        if session.picture is None or session.preview is None:
+            return session.preview is not None
+        scene = session.preview.scene
+        own = scene.walk.pictures if scene.walk else scene.thermograms
+        return session.frames is not None and session.frames.files == own.files
+
+    def _remake_camera(self) -> None:
+        layer, self._camera = self._dropped, None
+        if self.session.frames is not None:
+            if layer is None:
+                data, looks = frames_layer(self.session.frames)
+                layer = Image(data, **looks)
+            self._camera, self._dropped = Thermal(layer, self.display, self.choose), None
+
+    def _remake_wall(self) -> None:
+        if self.session.preview is None:
+            self._wall = None
+            return
+        scene = self.session.preview.scene
+        shown, metric = Map(scene.temperature, scene.grid, "degC", "Wall"), scene.layout.metric
+        if self._wall is None or metric != self._wall.layer.metadata["metric"]:
+            layer = wall_layer("temperature", shown, metric)
+            self._wall = Thermal(layer, self.display, self.choose)
+            return
+        layer = self._wall.layer
+        moved, layer.metadata["map"] = layer.metadata["map"].grid != scene.grid, shown
+        self._wall.stretch(scene.temperature)
+        self._wall.dress(self.display, scene.temperature)
+        if moved:
+            for key in ("scale", "translate"):
+                setattr(layer, key, placing(scene.grid, metric)[key])
+            self.fit()
+
+    def _cover(self) -> None:
+        """Lay the alarm and the areas left out over the temperatures on show."""
+        session, thermal, findings = self.session, self.thermal, self.findings
+        if thermal is None or not self._is_new(
+            "cover", thermal, self.display, session.preview, findings
+        ):
+            return
+        scene = session.preview.scene if session.preview and self.shows_wall else None
+        left_out = None
+        if scene and findings and session.surveyed:
+            left_out = session.surveyed.left_out
+        elif scene and findings:
+            left_out = np.isfinite(scene.temperature) & np.isnan(findings.shown_wall())
+        if left_out is not None and left_out.shape == thermal.celsius.shape:
+            thermal.stretch(thermal.celsius[~left_out] if not left_out.all() else thermal.celsius)
+        else:
+            left_out = None
+        span = float(np.ptp(thermal.limits))
+        alarm, self.alarm_note = raised(self.display, thermal.celsius, span, scene)
+        if alarm is not None and left_out is not None and self.display.alarm not in ISOTHERMS:
+            alarm &= ~left_out
+        thermal.cover(alarm, left_out)
+
+    def _place_photo(self) -> None:
+        frames, thermal, how = self.session.frames, self.thermal, self.display.photo
+        file = frames.files[0] if how and frames and frames.settings.get("has_photo") else None
+        if file and file not in self._photos:
+            self._photos = {file: None}
+            keep = partial(self._photos.__setitem__, file)
+            self.session.jobs.start("photo", "Reading the photo", partial(small_photo, file), keep)
+        pixels = self._photos.get(file) if file else None
+        if thermal is None or not self._is_new("photo", thermal, pixels, how):
+            return
+        was_beside = self.photo is not None
+        self.photo = (
+            None if pixels is None else photo_layer(pixels, thermal.layer, beside=how == "beside")
+        )
+        thermal.layer.opacity = _OVER_A_PHOTO if self.photo and how == "under" else 1
+        if self.photo or was_beside:
+            self._arrange()
+            self.fit()
+
+    def _hold_in_place(self, event: Any) -> None:
+        """Put away the tool that would part a layer from what is measured."""
+        if event.source.mode == "transform" and event.source is not self.photo:
+            QTimer.singleShot(0, partial(setattr, event.source, "mode", "pan_zoom"))
+            self.session.say("The study's layers stay in place. Zones are moved with Move.")
+
+    def _wanted(self) -> list[Layer]:
+        """Return the layers to show, from the bottom up."""
+        if (thermal := self.thermal) is None:
+            return []
+        above: list[Layer | None] = [thermal.overlay, self.tool]
+        if self.shows_wall:
+            maps = sorted(self.maps.values(), key=lambda layer: not isinstance(layer, Image))
+            marks = self.marks.layer if self.marks.layer.nshapes else None
+            above = [*maps, thermal.overlay, marks, self.zones.layer]
+        return [each for each in (self.photo, thermal.layer, *above) if each is not None]
+
+    def _arrange(self, needed: Layer | None = None) -> None:
+        layers, wanted, before = self.viewer.layers, self._wanted(), self._on_show
+        if wanted == before and (needed is None or needed in layers):
+            return
+        self._on_show, active = wanted, layers.selection.active
+        mode = active.mode if active in wanted else None
+        self.remove([layer for layer in before if layer not in wanted])
+        for number, layer in enumerate(wanted):
+            if layer not in layers:
+                above = [layers.index(each) for each in wanted[number:] if each in layers]
+                layer.events.mode.connect(self._hold_in_place)
+                layers.insert(min(above, default=len(layers)), layer)
+        if wanted:
+            layers.selection.active = active if mode else wanted[-1]
+        if mode:
+            active.mode = mode
+        if self.thermal and self.thermal.layer not in before:
+            self.fit()
+            if self.thermal.layer.ndim == 3:
+                self.viewer.dims.set_current_step(self.viewer.dims.ndim - 3, 0)
+        in_metres = (
+            layers.units is not None and str(layers.units[-1]) == "meter" if layers else False
+        )
+        self.viewer.canvas.overlays.scale_bar.visible = in_metres
 
     def _on_move(self, *_: object) -> None:
         self._mouse_moved = True
         self._write_caption()
 
     def _write_caption(self) -> None:
-        """Name the picture on show, with its frame's time and its value under the cursor."""
-        caption, layer, parts = self.viewer.canvas.overlays.text, self.picture, []
+        caption, layer = self.viewer.canvas.overlays.text, self.picture
         caption.visible = layer is not None
-        if layer is None:
-            return
-        if (times := layer.metadata.get("times")) is None:
-            parts.append(layer.name)
-        else:
-            number = min(self.viewer.dims.current_step[-3], len(times) - 1) if layer.ndim > 2 else 0
-            parts.append(f"Frame {number} [°C]" if layer.ndim > 2 else "Picture [°C]")
-            if times.dtype.kind in "mM":
-                parts.append(str(times[number].round("s")).removeprefix("0 days "))
-        value = layer.get_value(self.viewer.cursor.position, world=True)
-        is_pointed = self._mouse_moved and self.viewer.mouse_over_canvas
-        if is_pointed and value is not None and np.isfinite(value):
-            unit = layer.metadata["unit"]
-            parts.append(f"here: {value:.2f} {unit}" if unit else f"here: {value:.3f}")
-        caption.update({"text": "    ".join(parts), "position": "top_left", "font_size": 10})
-
-
-def _with_colour_bar(layer: Image) -> Image:
-    layer.colorbar.update({"visible": True, "size": (12, 260), "font_size": 9})
-    return layer
+        if layer is not None:
+            parts = caption_of(layer, self.viewer)
+            if self._mouse_moved and self.viewer.mouse_over_canvas:
+                parts += value_under_cursor(layer, self.viewer)
+            caption.update({"text": "    ".join(parts), "position": "top_left", "font_size": 10})

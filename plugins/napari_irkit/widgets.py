@@ -1,9 +1,9 @@
 """Small pieces that all steps are built from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from qtpy.QtCore import Qt
+from qtpy.QtCore import QModelIndex, Qt
 from qtpy.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -73,11 +73,16 @@ class DropDown(QComboBox):
 
 
 class Table(QTableWidget):
-    """A table of text, selected by rows. Only the columns `editable` can be typed in."""
+    """A table of text, selected by rows.
 
-    def __init__(self, headings: Sequence[str], editable: Sequence[int] = ()) -> None:
+    Only the columns `editable` can be typed in, and Tab passes through those that are `tabbed`.
+    """
+
+    def __init__(
+        self, headings: Sequence[str], editable: Sequence[int] = (), tabbed: Sequence[int] = ()
+    ) -> None:
         super().__init__(0, len(headings))
-        self._editable = editable
+        self._editable, self._tabbed = editable, tabbed
         self.setHorizontalHeaderLabels(headings)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setHighlightSections(False)
@@ -87,6 +92,16 @@ class Table(QTableWidget):
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setWordWrap(False)
         self.setMinimumHeight(110)
+
+    def moveCursor(self, action: Any, modifiers: Any) -> QModelIndex:
+        """Return the cell to which a key leads."""
+        steps = {self.CursorAction.MoveNext: 1, self.CursorAction.MovePrevious: -1}
+        columns = [each for each in self._tabbed if not self.isColumnHidden(each)]
+        cells = [(line, each) for line in range(self.rowCount()) for each in columns]
+        here = self.currentRow(), self.currentColumn()
+        if action not in steps or here not in cells:
+            return super().moveCursor(action, modifiers)
+        return self.model().index(*cells[(cells.index(here) + steps[action]) % len(cells)])
 
     def fill(self, rows: Sequence[Sequence[str]], selected: int | None = None) -> None:
         """Show `rows` without signalling, and without disturbing a cell that is being typed in."""
@@ -135,6 +150,14 @@ def button(
 def main_button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
     """Return the button that a step is about."""
     return button(text, action, tip, objectName="main")
+
+
+def offer_in(menu_button: QPushButton, actions: Mapping[str, Callable[[], object]]) -> None:
+    """Let a button's menu list `actions`, unless the user is choosing from it."""
+    if not (menu := menu_button.menu()).isVisible():
+        menu.clear()
+        for name, action in actions.items():
+            menu.addAction(name.replace("&", "&&"), action)
 
 
 def heading(text: str) -> QLabel:

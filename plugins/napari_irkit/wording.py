@@ -2,6 +2,8 @@
 
 import re
 
+from irkit.study import ZoneResult
+
 ROLE_LABELS = {
     "air_in": "Indoor air",
     "air_out": "Outdoor air",
@@ -16,6 +18,7 @@ ROLE_LABELS = {
     "rain": "Rain",
     "heating": "Heating",
 }
+_WORTHWHILE = 0.03  # the least share by which a measurement that is named narrows a result
 _ADVICE = {
     r"\[log\]: .*? (?:as reference|\[mirror\]) needs (\w+)\..*": (
         r"To measure bridges, give \1 under Sensors."
@@ -91,6 +94,16 @@ def plain(message: str) -> str:
     message = _WORD.sub(lambda word: _WORDS.get(word[1], word[0]), message)
     # One letter is a symbol, such as h.
     return message[:1].upper() + message[1:] if re.match("[a-z]{2,} |a ", message) else message
+
+
+def grounds(zone: ZoneResult) -> str:
+    """Say which readings a combined estimate used, and which others would narrow it."""
+    if "used" not in zone.facts or zone.loss is None:
+        return ""
+    gains = [(each["measurement"], 1 - each["u"] / zone.loss.u) for each in zone.facts["advice"]]
+    useful = [f"{what} (by {gain:.0%})" for what, gain in gains if gain > _WORTHWHILE][:2]
+    advice = f"To narrow it, add {' or '.join(useful)}." if useful else "Little would narrow it."
+    return f"It rests on {', '.join(zone.facts['used'])}. {advice}"
 
 
 def names_in(passed_over: str) -> set[str]:

@@ -54,6 +54,9 @@ def user(viewer, monkeypatch):
     yield user
     user.panel.session.close()
     user.turn_to("Open")
+    for step in user.panel._steps:
+        if hasattr(step, "sections"):
+            step.sections.setCurrentIndex(0)
     if viewer.layers:
         viewer.layers.clear()
     assert not user.answers, "a dialog that was expected never opened"

@@ -124,7 +124,7 @@ def test_messages_name_the_panels_fields_and_leave_the_users_names(message, show
     assert plain(message) == shown
 
 
-@pytest.mark.parametrize("name", ["fields", "wording"])
+@pytest.mark.parametrize("name", ["fields", "looks", "wording"])
 def test_the_examples_in_docstrings(viewer, name):
     outcome = doctest.testmod(pytest.importorskip(f"napari_irkit.{name}"))
     assert outcome.attempted

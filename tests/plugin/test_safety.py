@@ -13,7 +13,7 @@ from irkit.study import load_study
 from tests.imaging.scenes import texture
 from tests.study import planted
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*QDragEnterEvent", "ignore:Passed over")
+pytestmark = pytest.mark.filterwarnings("ignore:Passed over")
 
 
 @pytest.fixture
@@ -76,10 +76,11 @@ def test_different_pictures_are_not_taken_for_one_wall_in_silence(user, tmp_path
     for seed in range(4):
         write_tiff(tmp_path / f"IR_{seed}.tif", texture(seed, (60, 80)))
     user.drop(tmp_path)
+    assert (user.session.method, user.session.folder) == ("building", tmp_path)
+    assert user.session.document.get("title") == tmp_path.name
+    user.choose(user.turn_to("Open").method, "steady")
     user.turn_to("Zones")
     assert "another scene" in user.messages
-    assert user.session.document.path.parent == tmp_path
-    assert user.session.document.get("title") == tmp_path.name
 
 
 def test_a_study_with_no_layers_is_not_closed_unasked(user, tmp_path):
@@ -141,17 +142,6 @@ def test_files_that_are_no_temperatures_are_explained_in_the_panels_words(user, 
     assert "log.csv" in user.messages
     user.press(user.turn_to("Sensors", section=0).choose, folder / "log.csv")
     assert "Passed over" not in user.messages
-
-
-def test_the_palette_the_span_and_a_deleted_wall_come_back(user, study):
-    user.open(study)
-    user.stage.wall.colormap, user.stage.wall.contrast_limits = "turbo", (16.5, 19)
-    user.type(user.turn_to("Correct", section=0).emissivity, 0.7)
-    assert user.stage.wall.contrast_limits == [16.5, 19]
-    assert user.stage.camera.colormap.name == "turbo"
-    user.viewer.layers.remove(user.stage.wall)
-    user.press(user.panel.wall)
-    assert user.stage.wall in user.viewer.layers
 
 
 def test_unsaved_changes_are_recovered_after_a_crash(user, study):

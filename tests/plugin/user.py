@@ -6,7 +6,7 @@ from concurrent.futures import wait
 import numpy as np
 from napari_irkit.window import panel_of
 from qtpy.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
-from qtpy.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent
+from qtpy.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QMouseEvent
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication, QLineEdit
 
@@ -20,10 +20,12 @@ class User:
         self.session, self.stage = self.panel.session, self.panel.stage
         self.canvas = viewer.window._qt_viewer.canvas.native
         self.answers, self.asked = [], []
+        self.clicks = 0  # a drop, a drag and a dialog each count as one
 
     def answer(self, parent, question, *_):
         """Stand in for a dialog."""
         self.asked.append(question)
+        self.clicks += 1
         return self.answers.pop(0)
 
     def until(self, condition):
@@ -61,6 +63,7 @@ class User:
     def drop(self, *paths, opens=True):
         """Drop files on the window."""
         before, content = self.session.document, QMimeData()
+        self.clicks += 1
         content.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         rest = Qt.DropAction.CopyAction, content, LEFT, NO_KEY
         for event in (QDragEnterEvent(QPoint(9, 9), *rest), QDropEvent(QPointF(9, 9), *rest)):
@@ -68,32 +71,59 @@ class User:
         self.until(lambda: self.session.document is not before or not opens)
         self.wait()
 
+    def tap(self, widget, place=None):
+        """Click a widget, by default in its middle."""
+        assert widget.isVisible()
+        self.clicks += 1
+        QTest.mouseClick(widget, LEFT, pos=place or widget.rect().center())
+
     def turn_to(self, title, section=None):
-        tabs = self.panel.tabs
-        tabs.setCurrentIndex([tabs.tabText(n) for n in range(tabs.count())].index(title))
+        """Click a step's tab and that of a section, unless they are on show."""
+        self._click_tab(self.panel.tabs, title)
         if section is not None:
-            self.panel.step.sections.setCurrentIndex(section)
+            tabs = self.panel.step.sections
+            self._click_tab(tabs, tabs.tabText(section) if isinstance(section, int) else section)
         self.wait()
         return self.panel.step
 
+    def _click_tab(self, tabs, title):
+        number = [tabs.tabText(n) for n in range(tabs.count())].index(title)
+        assert tabs.isTabVisible(number), title
+        if number != tabs.currentIndex():
+            QApplication.processEvents()
+            self.tap(tabs.tabBar(), tabs.tabBar().tabRect(number).center())
+            assert tabs.currentIndex() == number
+
     def press(self, button, *answers):
-        assert button.isVisible(), button.text()
         assert button.isEnabled(), button.toolTip()
         self.answers += answers
-        button.click()
+        self.tap(button)
         self.wait()
 
-    def type(self, field, text):
-        assert field.isVisible()
-        field.selectAll()
-        QTest.keyClick(field, Qt.Key.Key_Delete)
-        field.insert(str(text))
-        QTest.keyClick(field, Qt.Key.Key_Return)
-        self.wait()
+    def type(self, field, *texts):
+        """Click into a field unless it has the focus, and type over it and those after it."""
+        if not field.hasFocus():
+            self.tap(field)
+            self.focus(field)
+        self._type_on(texts)
 
-    def type_in_cell(self, table, row, column, text):
-        table.editItem(table.item(row, column))
-        self.type([each for each in table.findChildren(QLineEdit) if each.isVisible()][-1], text)
+    def type_in_cell(self, table, row, column, *texts):
+        """Click a cell, and type over it and those after it."""
+        self.click_cell(table, row, column)
+        self._type_on(texts)
+
+    def _type_on(self, texts):
+        for number, text in enumerate(map(str, texts), 1):
+            if not isinstance(QApplication.focusWidget(), QLineEdit):
+                QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_F2)
+            field = QApplication.focusWidget()
+            QTest.keySequence(field, QKeySequence("Ctrl+A"))
+            QTest.keyClick(field, Qt.Key.Key_Delete)
+            for letter in text:  # QTest knows only ASCII
+                QApplication.sendEvent(field, QKeyEvent(QEvent.Type.KeyPress, 0, NO_KEY, letter))
+            QTest.keyClick(field, Qt.Key.Key_Tab if number < len(texts) else Qt.Key.Key_Return)
+            QApplication.processEvents()
+        self.wait()
 
     def keys(self, *keys):
         """Press keys, such as "3" or "Ctrl+Z", wherever the focus is."""
@@ -113,27 +143,46 @@ class User:
     def click_cell(self, table, row, column):
         self.focus(table)
         place = table.visualItemRect(table.item(row, column)).center()
-        QTest.mouseClick(table.viewport(), LEFT, pos=place)
+        self.tap(table.viewport(), place)
         self.wait()
 
     def choose(self, drop_down, value):
         assert drop_down.isVisible()
         index = drop_down.findData(value)
         assert index >= 0, value
-        drop_down.setCurrentIndex(index)
-        drop_down.activated.emit(index)
+        self.tap(drop_down)
+        self.clicks += 1
+        drop_down.view().setCurrentIndex(drop_down.model().index(index, 0))
+        QTest.keyClick(drop_down.view(), Qt.Key.Key_Return)
+        self.wait()
+
+    def save(self, path):
+        self.answers.append(path)
+        return self.panel.save()
+
+    def pick(self, menu_button, name, *answers):
+        """Choose from a button's menu, which would block if it were opened."""
+        assert menu_button.isVisible()
+        self.answers += answers
+        self.clicks += 2
+        next(each for each in menu_button.menu().actions() if each.text() == name).trigger()
+        self.wait()
+
+    def click_item(self, listing, number):
+        listing.scrollToItem(item := listing.item(number))
+        self.focus(listing)
+        self.tap(listing.viewport(), listing.visualItemRect(item).center())
         self.wait()
 
     def choose_map(self, name):
         maps = self.panel.maps.list
-        items = map(maps.item, range(maps.count()))
-        item = next(each for each in items if each.data(Qt.ItemDataRole.UserRole) == name)
-        QTest.mouseClick(maps.viewport(), LEFT, pos=maps.visualItemRect(item).center())
-        self.wait()
+        names = [maps.item(n).data(Qt.ItemDataRole.UserRole) for n in range(maps.count())]
+        self.click_item(maps, names.index(name))
 
     def mouse(self, kind, point, *, held=True, pause=0.02):
         """Send one mouse event at ``[x, y]`` in the picture's pixels or the wall's metres."""
         camera = self.viewer.scene.camera
+        self.clicks += kind == "ButtonPress"
         middle = np.array([self.canvas.width(), self.canvas.height()]) / 2
         place = QPointF(*(middle + (np.array(point) - camera.center[:0:-1]) * camera.zoom).round())
         event = QMouseEvent(

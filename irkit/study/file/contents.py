@@ -57,19 +57,23 @@ def first_frame(file: Path, options: Mapping[str, Any]) -> NDArray | None:
     return None
 
 
+def named(files: list[Path], folder: Path) -> list[dict[str, Any]]:
+    """Return each of a building's pictures with a name of its own."""
+    stems, written = Counter(f.stem for f in files), [relative_name(f, folder) for f in files]
+    pairs = zip(files, written, strict=True)
+    return [{"name": f.stem if stems[f.stem] == 1 else path, "file": path} for f, path in pairs]
+
+
 def described(files: list[Path], folder: Path, options: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Return each of a building's pictures with a name of its own, and a guess at its side."""
+    """Return the same, with a guess at each one's side."""
     from irkit.imaging.detection import INDOORS
 
-    stems, pictures = Counter(file.stem for file in files), []
-    for file in files:
-        written = relative_name(file, folder)
-        picture = {"name": file.stem if stems[file.stem] == 1 else written, "file": written}
+    pictures = named(files, folder)
+    for file, picture in zip(files, pictures, strict=True):
         if (frame := first_frame(file, options)) is not None and np.isfinite(frame).any():
             typical = float(np.nanmedian(frame))
             picture["side"] = "inside" if typical > INDOORS else "outside"
             picture["typical"] = f"{typical:z.0f}"
-        pictures.append(picture)
     if not any("side" in picture for picture in pictures):
         read(files[0], **options)  # for its error, which names the option that they all lack
     return pictures

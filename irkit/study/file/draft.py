@@ -17,7 +17,7 @@ from irkit.core.series import seconds_since_first
 from irkit.imaging.overlaps import count_views
 from irkit.inverse.heating import find_heating
 from irkit.io import column_in_si, find_files, read
-from irkit.study.file.contents import Sorted, described, first_frame, is_series, sort_files
+from irkit.study.file.contents import Sorted, first_frame, is_series, named, sort_files
 from irkit.study.file.document import StudyDocument
 from irkit.study.file.roles import ROLES, guess_roles
 from irkit.surface import h_harmonic
@@ -60,8 +60,8 @@ def draft_study(
             ((file, log),) = logs.items()
             document.set("log", "file", value=document.relative(file))
             notes += name_columns(document, log)
-            named = (document.get("log", role) for role in ("air_in", "air_out"))
-            temps = pd.concat([temps, *(column_in_si(log, name) for name in named if name)])
+            airs = (document.get("log", role) for role in ("air_in", "air_out"))
+            temps = pd.concat([temps, *(column_in_si(log, name) for name in airs if name)])
             if method == "steady" and (start := _heating_start(document, log)):
                 document.set("method", value="active")
                 notes.append(f"The log shows a heating from {start}, so the method is active.")
@@ -70,9 +70,7 @@ def draft_study(
             notes.append("The numbers fit the log if one is {scale} {unit}.".format_map(options))
         if method == "building":
             document.set("thermograms", value=options or None)
-            entries = described([*pictures, *damaged], document.path.parent, options)
-            keys = "name", "file", "side"
-            document.set("pictures", value=[{k: each.get(k) for k in keys} for each in entries])
+            document.set("pictures", value=named([*pictures, *damaged], document.path.parent))
         elif pictures or damaged:
             # A folder stays a folder, which the reader sorts by time.
             names = [document.relative(each) for each in [*pictures, *damaged]]

@@ -132,7 +132,7 @@ def _on_the_wall(scene: Scene, sound: Region) -> Region:
 def propose_mirror(scene: Scene) -> MirrorTable | None:
     """Return a box inside what looks like a piece of foil, or None. Let the user check it."""
     foil = find_foil(scene.temperature, scene.grid)
-    return foil and MirrorTable.model_validate(_shape(foil, scene))
+    return MirrorTable.model_validate(_shape(foil, scene)) if foil else None
 
 
 def _caveats(scene: Scene, detection: Detection) -> list[Caveat]:

@@ -8,7 +8,7 @@ from textwrap import shorten
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from irkit import _released
 from irkit.core import Caveat, DataError
@@ -208,7 +208,7 @@ class Layout:
         along = points[:, edge_axis(self.faces[first], self.faces[second])]
         return (first, second), (float(along.min()), float(along.max()))
 
-    def along_edge(self, faces: Sequence[str], along_m: Sequence[float] | None) -> NDArray:
+    def along_edge(self, faces: Sequence[str], along_m: ArrayLike | None) -> NDArray:
         """Return the ends on the grid of a stretch of an edge; by default of its middle half."""
         first, second = (self.faces[name] for name in faces)
         if along_m is None:

@@ -9,11 +9,15 @@ from napari_irkit.session import Session
 from napari_irkit.stage import Stage
 from napari_irkit.widgets import column
 
+WITH_A_WALL = "steady", "outdoor", "active", "survey"
+
 
 class Step(QScrollArea):
     """A page of the panel. It keeps no state of the study: `refresh` shows the session's."""
 
     title = ""
+    methods: tuple[str, ...] = ()
+    """The methods that have this step; all, if none is listed."""
     on_wall = True
     """Whether the step begins with the wall on show, and not the camera's frames."""
     instead_of_plots = ""
@@ -55,7 +59,7 @@ class Step(QScrollArea):
         """Say why there is no wall to work on; nothing if there is one."""
         if self.session.preview is not None:
             return ""
-        if not self.session.document.get("thermograms"):
+        if not self.session.has_pictures:
             return "Open the pictures first."
         if self.session.jobs.running:
             return "Waiting for the pictures to be read."
@@ -66,6 +70,8 @@ class Step(QScrollArea):
         session = self.session
         if session.method == "passive":
             return "" if session.document.get("log") else "Choose the logger file under Sensors."
+        if session.method == "building":
+            return "" if session.has_pictures else "Open the pictures first."
         if lack := self.wall_lack():
             return lack
         if session.problems.keys() & {"log", "preview"}:

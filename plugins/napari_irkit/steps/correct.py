@@ -1,12 +1,18 @@
 """Emissivity, the mirror, the lens and the views: from the camera's frames to the wall."""
 
+from typing import Any
+
 from irkit.core import IrkitError
-from irkit.study import StudyDocument
+from irkit.study import ShapeTable, StudyDocument, propose_mirror
 from napari_irkit import dialogs
-from napari_irkit.fields import Choice, Entry, Form, number_list, numbers
+from napari_irkit.fields import Choice, Entry, Form, number_list, numbers, temperature
+from napari_irkit.plots import Plot
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
-from napari_irkit.steps.base import Step, sections
+from napari_irkit.steps.alignment import Alignment
+from napari_irkit.steps.base import WITH_A_WALL, Step, sections
+from napari_irkit.steps.marking import Tools
+from napari_irkit.steps.room import Faces
 from napari_irkit.steps.views import Views
 from napari_irkit.widgets import Needs, Note, button, column, heading, row
 
@@ -16,17 +22,20 @@ _SIDES = {None: "as the method implies", "inside": "from indoors", "outside": "f
 
 
 class CorrectStep(Step):
-    """Three sections: the surface, the lens and the views."""
+    """The surface, the lens and the views; and where there are any, the faces and the frames."""
 
     title = "Correct"
+    methods = WITH_A_WALL
 
     def __init__(self, session: Session, stage: Stage) -> None:
         super().__init__(session, stage)
         self.emissivity = Entry(session, ("wall", "emissivity"))
-        self.reflected = Entry(session, ("conditions", "reflected"))
-        self.mark = button("Mark the mirror", self._mark_mirror, checkable=True)
+        self.reflected = Entry(session, ("conditions", "reflected"), temperature)
+        self.tools = Tools(stage, {"mark": ("Mark the mirror", "mirror", "add_rectangle", "")})
+        self.mark = self.tools["mark"]
+        self.search = button("Find it", self._find_mirror, "Looks for a square with sharp edges")
         self.unmark = button("Remove it", lambda: session.set("mirror", value=None))
-        self.needs, self.reading = Needs(self.mark), Note(tone="plain")
+        self.needs, self.reading = Needs(self.mark, self.search), Note(tone="plain")
         self._foil = Form(
             {"Foil's emissivity": Entry(session, ("mirror", "emissivity"), empty="0.05")}
         )
@@ -44,7 +53,7 @@ class CorrectStep(Step):
                 "Crumpled foil on the wall measures the reflected temperature. If there is one, "
                 "press the button and drag a box just inside its edges."
             ),
-            row(self.mark, self.unmark),
+            row(self.mark, self.search, self.unmark),
             self.needs,
             self._foil,
             self.reading,
@@ -72,14 +81,20 @@ class CorrectStep(Step):
             None,
         )
         self.views = Views(session, self.stage)
-        self.sections = sections({"Surface": surface, "Lens": lens, "Views": self.views})
+        self.faces, self.aligned = Faces(session), Alignment(session, stage)
+        parts: dict[str, Any] = {
+            "Views": self.views,
+            "Faces": self.faces,
+            "Alignment": self.aligned,
+        }
+        self.sections = sections({"Surface": surface, "Lens": lens, **parts})
         self.sections.currentChanged.connect(self.leave)
-        self.stage.mirror.tool_changed.connect(self._show_tool)
+        self.sections.currentChanged.connect(lambda: self.plots_changed.emit(False))
         self.lay_out(self.sections)
 
     def leave(self) -> None:
         """Put the mirror's and the points' tools away."""
-        self.stage.mirror.layer.mode = "pan_zoom"
+        self.stage.zones.layer.mode = "pan_zoom"
         self.views.stop_clicking()
 
     def refresh(self) -> None:
@@ -87,6 +102,10 @@ class CorrectStep(Step):
         self.views.refresh()
         super().refresh()
         session = self.session
+        self.faces.refresh()
+        self.aligned.refresh()
+        self.sections.setTabVisible(3, self.views.is_room or bool(session.entries("faces")))
+        self.sections.setTabVisible(4, session.frames is not None and len(session.frames.times) > 1)
         stored = session.frames.settings if session.frames else {}
         marked = bool(session.entries("mirror"))
         for field, key in ((self.emissivity, "emissivity"), (self.reflected, "temp_reflected")):
@@ -101,16 +120,20 @@ class CorrectStep(Step):
         self.reading.say("")
         if marked and session.up_to_date and session.preview:
             reflected = session.preview.scene.calibration.temp_reflected
-            self.reading.say(f"The mirror shows {reflected}.")
+            self.reading.say(f"The mirror shows {self.stage.display.stated(reflected)}.")
 
-    def _mark_mirror(self) -> None:
-        self.stage.show(wall=True)
-        self.stage.use(
-            self.stage.mirror.layer, "add_rectangle" if self.mark.isChecked() else "select"
-        )
+    def plots(self) -> list[Plot]:
+        """Plot the alignment, while it is on show."""
+        return self.aligned.plots() if self.sections.currentWidget() is self.aligned else []
 
-    def _show_tool(self) -> None:
-        self.mark.setChecked(self.stage.mirror.layer.mode == "add_rectangle")
+    def _find_mirror(self) -> None:
+        self.session.with_scene("Looking for the foil", propose_mirror, self._keep_mirror)
+
+    def _keep_mirror(self, foil: ShapeTable | None) -> None:
+        if foil:
+            with self.session.editing() as document:
+                document.update("mirror", values=self.stage.zones.as_drawn(foil))
+        self.session.say("Check that this is the foil." if foil else "Found no foil. Mark it.")
 
     def _load_lens(self) -> None:
         if not (path := dialogs.file(self, "Load a lens", self.session.folder, dialogs.STUDIES)):

@@ -13,7 +13,7 @@ from napari_irkit.looks import placing
 from napari_irkit.plots import Plot
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
-from napari_irkit.steps.base import Step
+from napari_irkit.steps.base import WITH_A_WALL, Step
 from napari_irkit.widgets import Needs, Note, main_button
 
 # The maps that users look for: each one's title, and what it takes to have it.
@@ -35,6 +35,7 @@ class MapsStep(Step):
     """A list of maps; choosing one adds its layer."""
 
     title = "Maps"
+    methods = WITH_A_WALL
 
     def __init__(self, session: Session, stage: Stage) -> None:
         super().__init__(session, stage)
@@ -53,8 +54,7 @@ class MapsStep(Step):
         results = self.session.results
         has_maps = results is not None and "temperature" in results.maps
         self.calculate.setVisible(not has_maps)
-        passive = "The passive method has no pictures." if self.session.method == "passive" else ""
-        self.needs.say(passive or self.study_lack())
+        self.needs.say(self.study_lack())
         self.hint.setVisible(has_maps)
         if results is self._listed:
             return

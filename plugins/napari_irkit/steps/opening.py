@@ -1,20 +1,25 @@
 """Opening pictures or a study, and choosing the method."""
 
+import re
 from functools import partial
+from pathlib import Path
 
-from qtpy.QtCore import Signal
+from napari.layers import Image
+from qtpy.QtCore import QTimer, Signal
 from qtpy.QtWidgets import QMenu, QPushButton
 
 from irkit.study import Thermograms
 from napari_irkit import dialogs
+from napari_irkit.conversions import loses_work, to_building, to_one_wall
 from napari_irkit.fields import Choice, Entry, Form
-from napari_irkit.inputs import named_files
+from napari_irkit.foreign import frames_writer, images
+from napari_irkit.inputs import free_name, named_files
 from napari_irkit.recovery import Draft, abandoned
 from napari_irkit.samples import demo_study
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step
-from napari_irkit.widgets import Note, button, column, heading, main_button, row
+from napari_irkit.widgets import DropDown, Note, button, column, heading, main_button, offer_in, row
 
 _METHODS = {
     "steady": (
@@ -30,6 +35,10 @@ _METHODS = {
         "Needs some hours of timed frames, and a log of a contact probe and a heat-flux meter.",
     ),
     "survey": ("Survey: find and rank bridges", "Needs only the pictures, and gives no ψ."),
+    "building": (
+        "Building: many places, one report",
+        "Surveys each picture by itself. Verdicts need both air temperatures.",
+    ),
     "passive": ("Passive: U from a log alone", "Needs some days of heat flux and temperatures."),
 }
 _UNITS = {None: "as the file says", "degC": "°C", "K": "kelvin", "degF": "°F"}
@@ -43,6 +52,8 @@ class OpenStep(Step):
     on_wall = False
     chosen = Signal(object)
     """The paths to open."""
+    taken = Signal(object, object)
+    """The user's layer to begin on, and the file that its numbers were written to."""
     recovered = Signal(object)
     """The draft to take up."""
 
@@ -56,29 +67,29 @@ class OpenStep(Step):
         self.demo.setMenu(QMenu(self.demo))
         for kind in ("steady", "active", "outdoor"):
             self.demo.menu().addAction(_METHODS[kind][0], partial(self._open_demo, kind))
+        self.layer = QPushButton("Use an open layer")
+        self.layer.setMenu(QMenu(self.layer))
+        for event in (stage.viewer.layers.events.inserted, stage.viewer.layers.events.removed):
+            event.connect(lambda: QTimer.singleShot(0, self._offer_layers))
         self.summary, self.needs = Note(tone="plain"), Note()
-        self.method = Choice(session, ("method",), {k: v[0] for k, v in _METHODS.items()})
+        self.method = DropDown()
+        self.method.activated.connect(self._choose_method)
         self.name = Entry(session, ("title",), str, "the report's heading")
         self.times = button("", self._choose_times, "A text file with one time for each frame")
         self.unit = Choice(session, ("thermograms", "unit"), _UNITS)
         self.scale = Entry(session, ("thermograms", "scale"), empty="1")
         self.swap = button("Use other pictures…", self._swap, "A new study with these settings")
-        self._files = column(
-            heading("If the files do not say"),
-            Form(
-                {
-                    "Frame times": self.times,
-                    "Clock offset [s]": Entry(
-                        session, ("thermograms", "clock_offset_s"), empty="0"
-                    ),
-                    "Numbers are in": self.unit,
-                    "Multiply them by": self.scale,
-                    "Then add": Entry(session, ("thermograms", "offset"), empty="0"),
-                    "Emissivity applied": Choice(session, ("thermograms", "quantity"), _QUANTITIES),
-                }
-            ),
-            row(self.swap, None),
+        self._form = Form(
+            {
+                "Frame times": self.times,
+                "Clock offset [s]": Entry(session, ("thermograms", "clock_offset_s"), empty="0"),
+                "Numbers are in": self.unit,
+                "Multiply them by": self.scale,
+                "Then add": Entry(session, ("thermograms", "offset"), empty="0"),
+                "Emissivity applied": Choice(session, ("thermograms", "quantity"), _QUANTITIES),
+            }
         )
+        self._files = column(heading("If the files do not say"), self._form, row(self.swap, None))
         self._draft: Draft | None = None
         self.recover = main_button("Recover them", lambda: self.recovered.emit(self._draft))
         self.discard, self._lost = button("Discard", self._discard), Note(tone="warning")
@@ -87,6 +98,7 @@ class OpenStep(Step):
             self._recovery,
             Note("Drop camera files, a folder or a study here, or choose:"),
             row(self.pictures, self.folder, self.study, self.demo),
+            self.layer,
             self.summary,
             heading("The survey"),
             Form({"Title": self.name, "Method": self.method}),
@@ -113,11 +125,47 @@ class OpenStep(Step):
         """Show the session's state."""
         super().refresh()
         session = self.session
+        self.method.offer([(label, key) for key, (label, _) in _METHODS.items()], session.method)
         self.summary.say(_describe(session.frames) if session.frames else "")
+        if count := len(session.entries("pictures")):
+            self.summary.say(f"{count} picture{'s' * (count > 1)} of a building.")
+        self._form.show_row(self.times, not count)
+        self.swap.setVisible(not count)
+        self._offer_layers()
         self.needs.say(_METHODS.get(session.method, ("", ""))[1])
-        self._files.setVisible(bool(session.document.get("thermograms")))
+        self._files.setVisible(session.has_pictures)
         times = session.document.get("thermograms", "times")
         self.times.setText(times[-30:] if isinstance(times, str) else "Choose a file of times…")
+
+    def _choose_method(self) -> None:
+        session, method = self.session, self.method.currentData()
+        turns = session.has_pictures and (method == "building") != (session.method == "building")
+        if turns and method == "building" and session.frames is None:
+            session.complain("A building is made of pictures that can be read. Mend those first.")
+            return
+        question = "That drops what was marked and noted on the pictures. Undo brings it back."
+        if turns and loses_work(session.document) and not dialogs.ask(self, question, "Go on"):
+            session.changed.emit()
+            return
+        with session.editing() as document:
+            if not turns:
+                document.set("method", value=method)
+            elif method != "building":
+                to_one_wall(document, method)
+            elif session.frames:
+                to_building(document, [*map(Path, session.frames.settings["files"])])
+
+    def _offer_layers(self) -> None:
+        layers = images(self.stage)
+        self.layer.setVisible(bool(layers))
+        offer_in(self.layer, {each.name: partial(self._take, each) for each in layers})
+
+    def _take(self, layer: Image) -> None:
+        name = re.sub(r"[^\w-]+", "_", layer.name).strip("_") or "frames"
+        title, start = "A study needs its frames in a file", self.session.folder / f"{name}.npy"
+        if path := dialogs.new_file(self, title, free_name(start), "NumPy (*.npy)"):
+            write = partial(frames_writer(layer), path)
+            self.session.export("Writing the frames", write, partial(self.taken.emit, layer))
 
     def _open_pictures(self) -> None:
         if paths := dialogs.files(self, "Open thermograms", self.session.folder):

@@ -5,7 +5,6 @@ from functools import partial
 from irkit.core import Estimate
 from irkit.inverse import ZoneSeries
 from irkit.report import (
-    expanded,
     plot_budget,
     plot_contrasts,
     plot_fit,
@@ -19,8 +18,9 @@ from irkit.study import LABELS, Results, Scene, analyse, zone_series
 from napari_irkit.plots import Plot
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
-from napari_irkit.steps.base import Step
+from napari_irkit.steps.base import WITH_A_WALL, Step
 from napari_irkit.widgets import Needs, Note, Table, button, main_button, row
+from napari_irkit.wording import grounds
 
 _SHORT_LABELS = {
     "psi_external": "ψ, external",
@@ -36,6 +36,7 @@ class ResultsStep(Step):
     """The buttons that calculate, and a table whose rows choose the plots."""
 
     title = "Results"
+    methods = (*WITH_A_WALL, "passive")
     instead_of_plots = "The plots behind each result appear here."
 
     def __init__(self, session: Session, stage: Stage) -> None:
@@ -46,10 +47,10 @@ class ResultsStep(Step):
         self.needs = Needs(self.series, self.fit, self.calculate)
         self.table = Table(["Where", "Quantity", "Result (k = 2)"])
         self.table.fit_columns(1, 2)
-        self.table.itemSelectionChanged.connect(lambda: self.plots_changed.emit(False))
-        self.hint = Note()
+        self.table.itemSelectionChanged.connect(self._on_selection)
+        self.hint, self.grounds = Note(), Note(tone="plain")
         buttons = row(self.series, self.fit, self.calculate)
-        self.lay_out(buttons, self.needs, self.hint, self.table)
+        self.lay_out(buttons, self.needs, self.hint, self.table, self.grounds)
         self._rows: list[tuple[tuple[str, ...], Estimate]] = []
 
     def refresh(self) -> None:
@@ -59,10 +60,10 @@ class ResultsStep(Step):
             each.setVisible(active != (each is self.calculate))
         self.needs.say(self.study_lack())
         self._rows = _rows(session.results) if session.results else []
-        cells = [
-            (*_names(keys, session.results), expanded(estimate)) for keys, estimate in self._rows
-        ]
+        stated = self.stage.display.stated
+        cells = [(*_names(keys, session.results), stated(each)) for keys, each in self._rows]
         self.table.fill(cells, (self.table.selected or 0) if cells else None)
+        self._show_grounds()
         if session.results:
             self.hint.say("Select a row to see its plots. Each ± is for about 95 % confidence.")
         elif active and session.series is not None:
@@ -90,6 +91,15 @@ class ResultsStep(Step):
         if zone and zone.scan:
             return [(f"{where}: profile", partial(plot_profile, zone)), *budget]
         return budget if estimate.u else []
+
+    def _on_selection(self) -> None:
+        self._show_grounds()
+        self.plots_changed.emit(False)
+
+    def _show_grounds(self) -> None:
+        results, chosen = self.session.results, self.table.selected
+        keys = self._rows[chosen][0] if results and chosen is not None else ("",)
+        self.grounds.say(grounds(results.zones[keys[1]]) if results and keys[0] == "zones" else "")
 
     def _make_series(self) -> None:
         self.session.results = None

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from itertools import chain, count
 from pathlib import Path
 
 from qtpy.QtCore import QUrl
@@ -11,13 +10,19 @@ from qtpy.QtGui import QDesktopServices
 from qtpy.QtWidgets import QApplication
 
 from irkit.core import IrkitError
-from irkit.io import staged, write_csv, write_tiff
+from irkit.io import write_csv, write_tiff
 from irkit.study import Results, load_results, run
 from napari_irkit import dialogs
+from napari_irkit.drawing import picture_writer
+from napari_irkit.fields import Choice, Entry, Form
+from napari_irkit.inputs import free_name
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
 from napari_irkit.steps.base import Step
 from napari_irkit.widgets import Needs, Note, button, heading, main_button, row
+
+_DETAILS = {key: key.title() for key in ("address", "client", "surveyor", "weather")}
+_DETAILS |= {"remark": "Summary"}
 
 
 class SaveStep(Step):
@@ -27,13 +32,19 @@ class SaveStep(Step):
 
     def __init__(self, session: Session, stage: Stage) -> None:
         super().__init__(session, stage)
-        self.save = main_button("Save the study", self.save_study)
+        tip = "A small text file with your settings and zones. Open it to carry on later."
+        self.save = main_button("Save the study", self.save_study, tip)
         self.save_as = button("Save as…", partial(self.save_study, elsewhere=True))
-        self.report = main_button("Export the report…", self._export_report)
-        self.browse = button("Open it", self._browse, "Shows the report in your browser")
+        tip = "Saves the study, then writes a folder with the report, the tables and every map"
+        self.report = main_button("Export the report…", self._export_report, tip)
+        self.browse = button("Open it", self._browse, "Shows the report")
         self.series = button("Series as CSV…", self._export_series)
         self.layer = button("Map as TIFF…", self._export_map, "The values of the map on show")
-        self.picture = button("Picture…", self._export_picture, "The canvas as you see it, as PNG")
+        self.picture = button("Picture…", self._export_picture, "With its colour bar, as PNG")
+        self.details = {key: Entry(session, ("report", key), str) for key in _DETAILS}
+        self.pdf = Choice(session, ("report", "pdf"), {None: "a web page", True: "a PDF too"})
+        rows = {label: self.details[key] for key, label in _DETAILS.items()}
+        self._form = Form({**rows, "Write": self.pdf})
         self.state = Note(tone="plain")
         self.needs = {
             "study": Needs(self.save, self.save_as),
@@ -43,15 +54,11 @@ class SaveStep(Step):
         }
         self.lay_out(
             heading("Study"),
-            Note("A small text file with your settings and zones. Open it to carry on later."),
             row(self.save, self.save_as),
             self.needs["study"],
             self.state,
             heading("Report"),
-            Note(
-                "Saves the study, then writes a folder with the report, the zones' table, the "
-                "series and every map."
-            ),
+            self._form,
             row(self.report, self.browse),
             self.needs["report"],
             heading("Single files"),
@@ -65,11 +72,17 @@ class SaveStep(Step):
 
     def refresh(self) -> None:
         """Show the session's state."""
-        session = self.session
+        super().refresh()
+        session, is_house = self.session, self.session.method == "building"
+        self._form.setEnabled(not session.is_empty)
+        self._form.show_row(self.pdf, not is_house)
+        self.series.setVisible(not is_house)
         self.needs["study"].say("Open the pictures first." if session.is_empty else "")
         self.needs["report"].say(self.study_lack())
         has_series = session.results is not None and not session.results.series.empty
-        self.needs["series"].say("" if has_series else "For the series, calculate under Results.")
+        self.needs["series"].say(
+            "" if has_series or is_house else "For the series, calculate under Results."
+        )
         self.needs["layer"].say("" if self.stage.picture else "There is no picture on show.")
         self.browse.setVisible(self._written is not None)
         name = session.document.path.name
@@ -95,7 +108,9 @@ class SaveStep(Step):
                 return False
             elsewhere = answer != "Replace it"
         if elsewhere or not session.has_file:
-            path = dialogs.new_file(self, "Save the study", _free(document.path), dialogs.STUDIES)
+            path = dialogs.new_file(
+                self, "Save the study", free_name(document.path), dialogs.STUDIES
+            )
             if path is None:
                 return False
         try:
@@ -135,7 +150,8 @@ class SaveStep(Step):
         )
 
     def _note_report(self, report: Path) -> None:
-        self._written = report
+        is_house = self.session.method == "building"
+        self._written = report = report.with_suffix(".pdf") if is_house else report
         self.session.say(f"Wrote {report}")
 
     def _browse(self) -> None:
@@ -151,21 +167,13 @@ class SaveStep(Step):
         if (layer := self.stage.picture) is None:
             return
         if shown := layer.metadata.get("map"):
-            write = partial(write_tiff, array=shown.copy(data=layer.data))
+            write = partial(write_tiff, array=shown)
             self._export(f"{shown.title.split(':')[0]}.tif", "TIFF (*.tif)", write)
         else:
             self.session.complain("These are the camera's frames. Show the wall or a map first.")
 
     def _export_picture(self) -> None:
-        from skimage.io import imsave
-
-        pixels = self.stage.viewer.screenshot(flash=False)
-
-        def write(path: Path) -> None:
-            with staged(path) as draft:
-                imsave(draft, pixels, check_contrast=False)
-
-        self._export("picture.png", "PNG (*.png)", write)
+        self._export("picture.png", "PNG (*.png)", picture_writer(self.stage))
 
     def _export(self, name: str, kinds: str, write: Callable[[Path], object]) -> None:
         session = self.session
@@ -177,9 +185,3 @@ class SaveStep(Step):
             session.export(
                 f"Writing {path.name}", partial(write, path), lambda _: session.say(f"Wrote {path}")
             )
-
-
-def _free(path: Path) -> Path:
-    """Return `path`, or else a like one at which no study lies yet."""
-    offers = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-    return next(each for each in chain([path], offers) if not each.exists())

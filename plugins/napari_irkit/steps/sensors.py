@@ -9,9 +9,9 @@ from qtpy.QtWidgets import QGridLayout, QLabel, QWidget
 from irkit.core import IrkitError, pretty_unit
 from irkit.io import column_in_si
 from irkit.report.axes import literal, time_axis
-from irkit.study import ROLES, Study, guess_roles
+from irkit.study import ROLES, Study, name_columns
 from napari_irkit import dialogs
-from napari_irkit.fields import Choice, Entry, Form
+from napari_irkit.fields import Choice, Entry, Form, number, temperature
 from napari_irkit.plots import Plot
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
@@ -28,6 +28,7 @@ _USED = {
     "active": (*_INDOORS, "flux_out"),
     "outdoor": ("air_in", "air_out", "wind", "surface_out", "mirror", "rain"),
     "survey": ("air_in", "air_out", "humidity_in"),
+    "building": ("air_in", "air_out", "humidity_in", "wind"),
     "passive": ("air_in", "air_out", "surface_in", "surface_out", "flux_in", "flux_out"),
 }
 _CONSTANTS = Study.model_fields["conditions"].get_default(call_default_factory=True).model_dump()
@@ -64,7 +65,8 @@ class SensorsStep(Step):
             grid.addWidget(self._labels[role], line, 0)
             grid.addWidget(self.columns[role], line, 1)
             if _constant(role)[1] in _CONSTANTS:
-                self.constants[role] = Entry(session, _constant(role))
+                read = temperature if ROLES[role].unit == "degC" else number
+                self.constants[role] = Entry(session, _constant(role), read)
                 self.constants[role].setMinimumWidth(64)
                 grid.addWidget(self.constants[role], line, 2)
         self.U = Entry(session, ("wall", "U"), empty="from the heat flux")
@@ -141,18 +143,9 @@ class SensorsStep(Step):
         if lane != "log" or session.log is None or self._chosen != session.document.text:
             return
         self._chosen = None
-        open_roles = [
-            role
-            for role in _USED.get(session.method, ())
-            if not (session.document.get("log", role) or session.document.get(*_constant(role)))
-        ]
-        found = {
-            role: name for role, name in guess_roles(session.log).items() if role in open_roles
-        }
-        if found:
-            with session.editing() as document:
-                document.update("log", values=found)
-            session.say("Columns were guessed from their names. Check them against the plots.")
+        with session.editing() as document:
+            notes = name_columns(document, session.log)
+        session.say(" ".join([*notes, "Check them against the plots."]) if notes else "")
 
 
 def _constant(role: str) -> tuple[str, str]:

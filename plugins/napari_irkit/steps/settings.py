@@ -22,6 +22,7 @@ _REFERENCES = _AUTOMATIC | {
 }
 _ROOM_AIRS = {None: "still, as in a home", "forced": "stirred by fans"}
 _WEATHERS = {None: "settled", "unsettled": "unsettled", "constant": "held constant"}
+_WETNESS = {None: "not noted", True: "dry", False: "wet"}
 _WEIGHTS = {None: "not known", "light": "light: a frame", "heavy": "heavy: masonry"}
 _H_METHODS = {
     None: "automatic",
@@ -41,6 +42,7 @@ _H_COLUMNS = {
     "operative": "Operative temp.",
 }
 _H_NUMBERS = {"value": "h [W/(m² K)]", "u": "Its uncertainty", "period_s": "Period [s]"}
+_FOUND = {"period_s": "found from the log"}
 
 
 class Settings(QWidget):
@@ -78,7 +80,7 @@ class Settings(QWidget):
                 Form(
                     {
                         "Heating began": entry(
-                            "active", "heating_start", read=moment, empty="automatic"
+                            "active", "heating_start", read=moment, empty="found from the log"
                         )
                     }
                 ),
@@ -90,6 +92,13 @@ class Settings(QWidget):
                         "Effusivity [J/(m² K √s)]": entry("active", "outer_layer", "effusivity"),
                     }
                 ),
+            ),
+            "building": Form(
+                {
+                    "Hours without sun": entry("building", "hours_without_sun", empty="not noted"),
+                    "The walls were": Choice(session, ("building", "dry"), _WETNESS),
+                    "Emissivity": entry("wall", "emissivity", empty="each file's own"),
+                }
             ),
             "passive": Form(
                 {
@@ -104,6 +113,7 @@ class Settings(QWidget):
                 {
                     "Bridges are": Choice(session, ("survey", "bridges"), polarities),
                     "Least contrast [K]": entry("survey", "least_contrast", empty="automatic"),
+                    "Least f_Rsi that passes": entry("survey", "f_Rsi_limit", empty="0.75"),
                 }
             ),
         )
@@ -138,7 +148,7 @@ class Coefficient(QWidget):
         self.method.activated.connect(self._choose)
         self.fields: dict[str, QWidget] = {
             **{key: Choice(session, ("h", key), columns) for key in _H_COLUMNS},
-            **{key: Entry(session, ("h", key)) for key in _H_NUMBERS},
+            **{key: Entry(session, ("h", key), empty=_FOUND.get(key, "")) for key in _H_NUMBERS},
         }
         labels = _H_COLUMNS | _H_NUMBERS
         rows = {labels[key]: field for key, field in self.fields.items()}

@@ -8,16 +8,23 @@ from napari_irkit.fields import Entry, Form, numbers
 from napari_irkit.inputs import Key
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
-from napari_irkit.steps.points import KnownPoints, frames_of
+from napari_irkit.steps.frame_tool import FrameTool, frames_of
+from napari_irkit.steps.points import KnownPoints
+from napari_irkit.steps.room import Edges
+from napari_irkit.steps.scale import Distance, Ruler
+from napari_irkit.steps.walk import WalkMarks
 from napari_irkit.widgets import DropDown, Note, button, column, row
 
 # For each way to give a pose: its label, and its keys with the one that marks it first.
 _POSES = {
     "points": ("Known points: any angle", ("points_px", "points_m")),
     "pixel": ("Pixel size: square on", ("pixel_m",)),
+    "length": ("One length: square on", ("pixel_m",)),
+    "distance": ("Distance and lens: square on", ("pixel_m",)),
     "position": ("Camera's position", ("position_m", "yaw_deg", "pitch_deg", "roll_deg")),
+    "edges": ("A room's edges", ("edges",)),
+    "room": ("Points on several faces", ("points_px", "points_m")),
     "walk": ("Marks: a walk along the wall", ("place",)),
-    "room": ("Several faces of a room", ("edges", "points_px", "points_m")),
 }
 
 
@@ -32,11 +39,14 @@ class Views(QWidget):
         self.which.activated.connect(self._choose_view)
         self.pose.activated.connect(self._choose_pose)
         self.add = button("Add a view", self._add, "One for each place or direction filmed from")
+        self.measure = button("Measure a length", self._measure, "On a wall seen square on")
         self.remove = button("Remove", self._remove)
         self.frames = self._entry("frames", str, "all")
         self.pixel = self._entry("pixel_m", empty="such as 0.004")
         self.position = self._entry("position_m", numbers, "x  y  distance")
-        self.points = KnownPoints(session, stage)
+        self.points, self.ruler = KnownPoints(session, stage), Ruler(session, stage)
+        self.edges, self.marks = Edges(session, stage), WalkMarks(session, stage)
+        self.distance = Distance(session)
         angles = {f"{each.title()} [°]": f"{each}_deg" for each in ("yaw", "pitch", "roll")}
         turns = {label: self._entry(key, empty="0") for label, key in angles.items()}
         self._forms = {
@@ -46,25 +56,15 @@ class Views(QWidget):
                 Note("A length on the wall, divided by the pixels that it spans."),
                 None,
             ),
+            "length": self.ruler,
+            "distance": self.distance,
             "position": column(
                 Form({"Position [m]": self.position, **turns}),
                 Note("From the wall's top-left corner, y down. Needs the focal length."),
                 None,
             ),
-            "walk": column(
-                Note(
-                    "The pictures are placed by their content, and joined. List three or more "
-                    "[[marks]] of known position in the study file."
-                ),
-                None,
-            ),
-            "room": column(
-                Note(
-                    "The faces are shown unfolded. Give [[faces]] in the study file, with this "
-                    "view's edges or its points [x, y, z]."
-                ),
-                None,
-            ),
+            "edges": self.edges,
+            "walk": self.marks,
         }
         self.taken = Note()
         self.taken.setWordWrap(False)
@@ -73,31 +73,39 @@ class Views(QWidget):
         self._common = Form({"Wall's size [m]": self.size_m, **rows})
         self._none = column(
             Note(
-                "ψ needs lengths in metres. Add a view, then click known points on the wall or "
-                "give the pixel size. If the camera moved, add a view for each direction; they "
-                "are stitched into one wall."
+                "ψ needs lengths in metres. If the wall was seen square on, one measured length "
+                "is enough. Otherwise add a view, and give it known points or the room's edges. "
+                "If the camera turned, add a view for each direction."
             ),
             None,
         )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(self.which, self.add, self.remove))
+        layout.addWidget(row(self.measure, self.which, self.add, self.remove))
         layout.addWidget(self._common)
         for form in (self._none, *self._forms.values()):
             layout.addWidget(form, 1)
         session.opened.connect(self._forget)
 
+    @property
+    def is_room(self) -> bool:
+        """Whether the pose in hand is one of several faces."""
+        return self._pose in ("edges", "room")
+
     def stop_clicking(self) -> None:
-        """Put the tool for points away."""
-        self.points.stop()
+        """Put the tools for the frames away."""
+        for form in self._forms.values():
+            if isinstance(form, FrameTool):
+                form.stop()
 
     def refresh(self) -> None:
         """Show the chosen view."""
         views = self.session.entries("views")
         self._number = max(min(self._number, len(views) - 1), 0)
         view = views[self._number] if views else {}
-        given = (pose for pose, (_, keys) in _POSES.items() if keys[0] in view)
-        self._pose = "room" if _leaves_the_wall(view) else next(given, self._pose)
+        given = [pose for pose, (_, keys) in _POSES.items() if keys[0] in view]
+        given = ["room"] if _leaves_the_wall(view) else given
+        self._pose = self._pose if self._pose in given or not given else given[0]
         if views:
             names = [str(each.get("name") or f"view {n}") for n, each in enumerate(views, 1)]
             self.which.offer(list(zip(names, range(len(names)), strict=True)), self._number)
@@ -105,14 +113,19 @@ class Views(QWidget):
         for part in (self.which, self.remove, self._common):
             part.setVisible(bool(views))
         self._none.setVisible(not views)
+        self.measure.setVisible(not views)
         frames = self.session.frames
+        self.measure.setEnabled(frames is not None)
         count = len(frames.times) if frames else 0
         self.taken.setText(_listing(frames_of(view, count)))
         for line in (self.frames, self.taken):
             self._common.show_row(line, "frames" in view or count > 1)
-        for pose, form in self._forms.items():
-            form.setVisible(bool(views) and pose == self._pose)
-        self.points.refresh(self._number if views and self._pose == "points" else None)
+        self.points.in_room = self._pose == "room"
+        shown = self._forms.get(self._pose, self.points) if views else None
+        for form in sorted(self._forms.values(), key=lambda form: form is shown):
+            form.setVisible(form is shown)
+            if isinstance(form, FrameTool | Distance):
+                form.refresh(self._number if form is shown else None)
 
     def _entry(self, key: str, *options: Any, **named: Any) -> Entry:
         def keys() -> tuple[Key, ...]:
@@ -133,6 +146,13 @@ class Views(QWidget):
         with self.session.editing() as document:
             own = {"place": "auto"} if self._pose == "walk" else {}
             document.update("views", self._number, values=dict.fromkeys(others) | own)
+            if not any("place" in view for view in self.session.entries("views")):
+                document.set("marks", value=None)
+
+    def _measure(self) -> None:
+        self._pose = "length"
+        self._add()
+        self.ruler.start()
 
     def _add(self) -> None:
         views = self.session.entries("views")

@@ -3,34 +3,45 @@
 from functools import partial
 from typing import Any
 
-from qtpy.QtCore import Qt
+from qtpy.QtCore import Qt, QTimer
 from qtpy.QtGui import QColor
-from qtpy.QtWidgets import QTableWidgetItem
+from qtpy.QtWidgets import QMenu, QPushButton, QTableWidgetItem
 
-from irkit.report import expanded, plot_plateau, plot_profile
+from irkit.core import IrkitError
+from irkit.report import plot_junction_profile, plot_plateau, plot_profile
 from irkit.report.axes import GREY
-from irkit.study import LABELS, ZoneResult, ZoneTable, propose_zones
+from irkit.study import (
+    LABELS,
+    Scene,
+    ShapeTable,
+    ZoneResult,
+    ZoneTable,
+    propose_mirror,
+    propose_zones,
+)
 from napari_irkit.fields import Choice, Form
+from napari_irkit.foreign import outlined, zones_in
 from napari_irkit.inputs import Key
 from napari_irkit.looks import KIND_COLOURS
 from napari_irkit.plots import Plot
 from napari_irkit.preview import Reading
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
-from napari_irkit.steps.base import Step
-from napari_irkit.widgets import Needs, Note, Table, button, column, main_button, row
-from napari_irkit.wording import plain
+from napari_irkit.steps.base import WITH_A_WALL, Step, sections
+from napari_irkit.steps.marking import Junctions, LeftOut, Spots, Tools, rename
+from napari_irkit.widgets import Needs, Note, Table, button, column, main_button, offer_in, row
+from napari_irkit.wording import grounds, plain
 
 _KINDS = {"sound": "sound wall", "linear": "linear bridge (ψ)", "point": "point bridge (χ)"}
 _DIRECTIONS = {None: "found from the picture", "vertical": "vertical", "horizontal": "horizontal"}
-# For each of napari's tools: its button, and how to use it.
 _TOOLS = {
-    "add_rectangle": ("Rectangle", "Drag a box on the wall."),
-    "add_polygon": ("Polygon", "Click each corner, and double-click the last."),
-    "add_line": ("Line", "Drag a line square across the bridge, from sound wall to sound wall."),
-    "select": ("Move", "Drag a zone or its corners. Rename it in the table."),
+    "add_rectangle": ("Rectangle", "zones", "add_rectangle", "Drag a box on the wall."),
+    "add_polygon": ("Polygon", "zones", "add_polygon", "Click corners, and double-click the last."),
+    "add_line": ("Line", "zones", "add_line", "Drag square across the bridge, from wall to wall."),
+    "select": ("Move", "zones", "select", "Drag a zone or its corners. Rename it in the table."),
 }
-_TABLE_HEIGHT = 230
+_TABLE_HEIGHT = 190
+_AROUND_THE_FOIL = 2.0
 _ALSO_SHOWN = ("psi_standard", "chi_standard", "incidence_factor")
 
 
@@ -38,34 +49,40 @@ class ZonesStep(Step):
     """The tools, the list of zones, and the numbers of the one in hand."""
 
     title = "Zones"
+    methods = WITH_A_WALL
     instead_of_plots = "Select a bridge to see its profile."
 
     def __init__(self, session: Session, stage: Stage) -> None:
         super().__init__(session, stage)
-        self.tools = {
-            mode: button(label, partial(self._use, mode), how, checkable=True)
-            for mode, (label, how) in _TOOLS.items()
-        }
+        self.tools = Tools(stage, _TOOLS)
+        self.take = QPushButton("Take zones from a layer")
+        self.take.setMenu(QMenu(self.take))
         self.detect = main_button("Detect", self._detect, "Propose zones for the bridges in view")
         self.needs, self.hint = Needs(*self.tools.values(), self.detect), Note()
         self.table = Table(["Zone", "Kind", "Result (k = 2)"], editable=(0,))
         self.table.fit_columns(1, 2)
         self.table.setMaximumHeight(_TABLE_HEIGHT)
-        self.table.itemSelectionChanged.connect(lambda: session.select(self.table.selected))
+        self.table.itemSelectionChanged.connect(lambda: session.pick("zones", self.table.selected))
         self.table.itemChanged.connect(self._rename)
         self.kind = Choice(session, partial(self._keys, "kind"), _KINDS)
         self.along = Choice(session, partial(self._keys, "along"), self._directions)
         self.delete = button("Delete", self._delete)
         self.headline, self.details = Note(tone="figure"), Note(tone="plain")
-        self.lack = Note(tone="warning")
+        self.lack, self.grounds = Note(tone="warning"), Note()
         self._form = Form({"Kind": row(self.kind, self.delete), "Runs": self.along})
-        self._chosen = column(self._form, self.headline, self.details, self.lack)
+        self._chosen = column(self._form, self.headline, self.details, self.lack, self.grounds)
         tools = row(*self.tools.values(), self.detect)
-        self.lay_out(tools, self.needs, self.hint, self.table, self._chosen, None)
+        bridges = column(tools, self.take, self.needs, self.hint, self.table, self._chosen, None)
+        self.junctions = Junctions(session, stage)
+        self.spots, self.left_out = Spots(session, stage), LeftOut(session, stage)
+        parts = {"Spots": self.spots, "Left out": self.left_out, "Junctions": self.junctions}
+        self.sections = sections({"Bridges": bridges, **parts})
+        self.sections.currentChanged.connect(self._change_section)
+        self.lay_out(self.sections)
         session.followed.connect(self._follow)
-        self.stage.zones.tool_changed.connect(self._show_tool)
-        self.stage.switched.connect(self._show_tool)
-        self.stage.viewer.layers.selection.events.active.connect(self._show_tool)
+        stage.zones.tool_changed.connect(self._show_tool)
+        for event in (stage.viewer.layers.events.inserted, stage.viewer.layers.events.removed):
+            event.connect(lambda: QTimer.singleShot(0, self._offer_layers))
         self._in_hand: tuple[str, Reading | None] = ("", None)
         self._armed = False
 
@@ -75,7 +92,8 @@ class ZonesStep(Step):
         super().enter()
         kinds = [str(zone.get("kind")).lower() for zone in self.session.entries("zones")]
         if self.session.selected is None:
-            self.session.select(next((n for n, kind in enumerate(kinds) if kind != "sound"), None))
+            first = next((n for n, kind in enumerate(kinds) if kind != "sound"), None)
+            self.session.pick("zones", first)
 
     def leave(self) -> None:
         """Stop the mouse from moving zones."""
@@ -87,7 +105,12 @@ class ZonesStep(Step):
         session, zones = self.session, self.session.entries("zones")
         if self.stage.shows_wall and not self._armed:
             self._armed = True
-            self._use("select" if zones else "add_rectangle")
+            if self.sections.currentIndex() == 0:
+                self.tools.use("select" if zones else "add_rectangle")
+        self.sections.setTabVisible(3, bool(session.entries("faces")))
+        for part in (self.spots, self.left_out, self.junctions):
+            part.refresh()
+        self._offer_layers()
         self.needs.say(self.wall_lack())
         readings = session.preview.readings if session.preview else {}
         if session.problems.keys() & {"preview", "log"}:
@@ -95,7 +118,9 @@ class ZonesStep(Step):
         session.fit_zones()
         names = [str(zone.get("name", "")) for zone in zones]
         kinds = [str(zone.get("kind", "")).lower() for zone in zones]
-        rows = [(n, kind, _brief(readings.get(n))) for n, kind in zip(names, kinds, strict=True)]
+        rows = [
+            (n, kind, self._brief(readings.get(n))) for n, kind in zip(names, kinds, strict=True)
+        ]
         self.table.fill(rows, session.selected)
         self._tint(kinds, outdated=not session.up_to_date)
         self._chosen.setVisible(session.selected is not None)
@@ -110,6 +135,13 @@ class ZonesStep(Step):
     def plots(self) -> list[Plot]:
         """Plot the profile of the bridge in hand, and its result against the zone's size."""
         name, reading = self._in_hand
+        if self.sections.currentWidget() is self.junctions:
+            rows = self.junctions.table
+            name = rows.cell(rows.selected or 0, 0).text() if rows.rowCount() else ""
+            zone = self.junctions.result(name)
+            return (
+                [(f"{name}: across the edge", partial(plot_junction_profile, zone))] if zone else []
+            )
         if not isinstance(reading, ZoneResult) or reading.scan is None:
             return []
         plots: list[Plot] = [(f"{name}: profile", partial(plot_profile, reading))]
@@ -128,17 +160,30 @@ class ZonesStep(Step):
             choices[along] = f"at {abs((along + 90) % 180 - 90):.1f}° to the horizontal"
         return choices
 
-    def _use(self, mode: str) -> None:
-        if not self.stage.shows_wall:
-            self.stage.show(wall=True)
-        self.stage.use(self.stage.zones.layer, mode)
-        self._show_tool()
+    def _change_section(self) -> None:
+        self.leave()
+        self._armed = False
+        self.session.changed.emit()
+
+    def _offer_layers(self) -> None:
+        layers = outlined(self.stage)
+        self.take.setVisible(bool(layers) and self.session.preview is not None)
+        offer_in(self.take, {each.name: partial(self._take, each) for each in layers})
+
+    def _take(self, layer: Any) -> None:
+        assert self.session.preview is not None
+        try:
+            zones = zones_in(layer, self.session.preview.scene.layout, self.stage.taken)
+        except IrkitError as error:
+            self.session.complain(error)
+            return
+        layer.visible = False
+        self.stage.zones.add_zones(zones)
+        self.tools.use("select")
+        self.session.say(f"Took {len(zones)} from {layer.name}. Check the kind of each.")
 
     def _show_tool(self) -> None:
-        layer = self.stage.zones.layer
-        mode = str(layer.mode) if self.stage.viewer.layers.selection.active is layer else ""
-        for each, tool in self.tools.items():
-            tool.setChecked(each == mode)
+        mode = self.tools.in_hand
         kinds = {str(zone.get("kind")).lower() for zone in self.session.entries("zones")}
         if "sound" not in kinds:
             advice = "Press Detect, or first mark plain wall, well away from any bridge. "
@@ -146,7 +191,7 @@ class ZonesStep(Step):
             advice = "Mark a bridge with all of its trace and some wall on each side. "
         else:
             advice = ""
-        self.hint.say("" if self.needs.text() else advice + _TOOLS.get(mode, ("", ""))[1])
+        self.hint.say("" if self.needs.text() else advice + self.tools.how)
 
     def _tint(self, kinds: list[str], *, outdated: bool) -> None:
         """Give each kind its outline's colour, and grey the numbers that are being renewed."""
@@ -165,15 +210,16 @@ class ZonesStep(Step):
             numbers.setEnabled(True)
         for line in range(self.table.rowCount()):
             if self.table.cell(line, 0).text() == name:
-                self.table.cell(line, 2).setText(_brief(reading))
+                self.table.cell(line, 2).setText(self._brief(reading))
         self.plots_changed.emit(True)
 
     def _show_reading(self, name: str, reading: Reading | None) -> None:
         self._in_hand = name, reading
         found = reading.estimates if isinstance(reading, ZoneResult) else {}
         main = _main_key(reading)
-        self.headline.say(_stated(main, found) if main else "")
-        others = [_stated(key, found) for key in _ALSO_SHOWN if key in found and key != main]
+        self.headline.say(self._stated(main, found) if main else "")
+        self.grounds.say(grounds(reading) if isinstance(reading, ZoneResult) else "")
+        others = [self._stated(key, found) for key in _ALSO_SHOWN if key in found and key != main]
         self.details.say("\n".join(others))
         self.lack.say(plain(self._lack(reading)))
 
@@ -195,51 +241,51 @@ class ZonesStep(Step):
         return "For ψ or χ, give both air temperatures, or the sound wall's U, under Sensors."
 
     def _rename(self, item: QTableWidgetItem) -> None:
-        if item.column() != 0:
-            return
-        name, zones = item.text().strip(), self.session.entries("zones")
-        del zones[item.row()]
-        if not name or name in [zone.get("name") for zone in zones]:
-            self.session.complain("Each zone needs a name of its own.")
-        else:
-            self.session.set("zones", item.row(), "name", value=name)
+        if item.column() == 0:
+            rename(self.session, "zones", item.row(), item.text())
 
     def _delete(self) -> None:
         if (number := self.session.selected) is not None:
-            self.session.selected = None
-            self.session.set("zones", number, value=None)
+            self.session.remove("zones", number)
 
     def _detect(self) -> None:
-        self.session.with_scene("Looking for bridges", propose_zones, self._add)
+        self.session.with_scene("Looking for bridges", _proposals, self._add)
 
-    def _add(self, proposed: list[ZoneTable]) -> None:
-        first = len(self.session.entries("zones"))
+    def _add(self, found: tuple[ShapeTable | None, list[ZoneTable]]) -> None:
+        (foil, proposed), first = found, len(self.session.entries("zones"))
         with self.session.editing() as document:
+            if foil:
+                document.update("mirror", values=self.stage.zones.as_drawn(foil))
             for table in proposed:
                 document.append("zones", self.stage.zones.as_drawn(table))
             if proposed:
-                self.session.selected = first
-        self._use("select")
+                self.session.picked = "zones", first
+        self.tools.use("select")
         count = sum(table.kind != "sound" for table in proposed)
-        self.session.say(
-            f"Found {count} bridge{'s' * (count > 1)}. Check each, and delete what is not one."
-            if count
-            else "Found no further bridges."
-        )
+        said = f"Found {count} bridge{'s' * (count > 1)}. Check each, and delete what is not one."
+        foiled = " The foil was marked as the mirror." * bool(foil)
+        self.session.say((said if count else "Found no further bridges.") + foiled)
+
+    def _stated(self, key: str, found: dict[str, Any]) -> str:
+        label = {"temp_surface": "T"}.get(key) or LABELS.get(key, key)
+        return f"{label} = {self.stage.display.stated(found[key])}"
+
+    def _brief(self, reading: Reading | None) -> str:
+        if not isinstance(reading, ZoneResult) or not (key := _main_key(reading)):
+            return "–"
+        stated = self.stage.display.stated(reading.estimates[key])
+        return "I = " * (key == "incidence_factor") + stated
+
+
+def _proposals(scene: Scene) -> tuple[ShapeTable | None, list[ZoneTable]]:
+    """Return the zones to add, after the foil if its probe is logged and it is not yet marked."""
+    foil = propose_mirror(scene) if "mirror" in scene.sensors and scene.mirror is None else None
+    if foil:
+        scene = scene.without(scene.layout.region(foil, "[mirror]").stretched(_AROUND_THE_FOIL))
+    return foil, propose_zones(scene)
 
 
 def _main_key(reading: Reading | None) -> str | None:
     if not isinstance(reading, ZoneResult):
         return None
     return "temp_surface" if reading.kind == "sound" else reading.headline
-
-
-def _stated(key: str, found: dict[str, Any]) -> str:
-    label = {"temp_surface": "T"}.get(key) or LABELS.get(key, key)
-    return f"{label} = {expanded(found[key])}"
-
-
-def _brief(reading: Reading | None) -> str:
-    if not isinstance(reading, ZoneResult) or not (key := _main_key(reading)):
-        return "–"
-    return "I = " * (key == "incidence_factor") + expanded(reading.estimates[key])

@@ -208,10 +208,10 @@ def read_spots(scene: Scene) -> Iterator[tuple[str, ZoneResult]]:
             raise study.error(f"the {kind} {name!r}", "holds no temperatures. Move it.")
         found, facts = {"temp_surface": region.mean(scene.temperature, grid)}, {}
         ends = {"min": np.nanargmin(values), "max": np.nanargmax(values)} if kind == "box" else {}
-        for end, place in ends.items():
-            row, column = np.unravel_index(place, values.shape)
+        for end, number in ends.items():
+            row, column = np.unravel_index(number, values.shape)
             found[f"temp_{end}"] = float(values[row, column])
-            index = column + window[1].start, row + window[0].start
+            index = np.add((column, row), (window[1].start, window[0].start))
             facts[f"{end}_at"] = grid.from_index(index).round(6).tolist()
         estimates = {key: scene.temperature_at(value) for key, value in found.items()}
         yield name, ZoneResult(kind, estimates, region, facts=facts)
