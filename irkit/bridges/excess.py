@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Estimate
+from irkit.surface.history import matern
 
 UNSEEN = "too little undisturbed surface"
 
@@ -169,8 +170,3 @@ def _bridges(at: NDArray, strength: float) -> Iterator[_Bridge]:
             around = halo * np.exp(-at / _HALO_M)
             shape = form * np.outer(near, near) + np.outer(far, far) + np.outer(around, around)
             yield _Bridge(strength**2 * shape, -width / _USUAL_WIDTH, width + 3 * tail, tail)
-
-
-def matern(apart: NDArray) -> NDArray:
-    """Matérn's correlation of order 3/2."""
-    return (1 + np.sqrt(3) * apart) * np.exp(-np.sqrt(3) * apart)

@@ -16,12 +16,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from irkit.bridges.excess import matern
 from irkit.bridges.scan import SMEARING, BridgeScan, scan_bridge
 from irkit.core import DataError
 from irkit.geometry import Grid, Region, Strip, axes_of, straighten
 from irkit.geometry.region import ZoneLike, as_regions, blanked, zone_on
 from irkit.imaging.filters import pixel_noise
+from irkit.surface.history import matern
 
 Flow = Literal["outwards", "inwards"]
 

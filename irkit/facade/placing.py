@@ -25,10 +25,10 @@ from irkit.facade.marks import (
     span_a_plane,
 )
 from irkit.geometry import Lens, View
+from irkit.geometry.lens import usual_lens
 
 # How far a lens may be from a guess, and from its data sheet, in each of its freedoms.
 _UNKNOWN_LENS, _NOMINAL_LENS = (0.6, 0.2, 0.2, 0.02, 0.02), (0.05, 0.2, 0.2, 0.02, 0.02)
-_USUAL_FOCAL = 1.3  # in widths of the picture
 # A mark that misses by the first is warned of, and by the second is wrong. [pixels]
 _POOR_PX, _WRONG_PX = 4.0, 15.0
 _UNSURE_PX = 5.0  # the standard uncertainty of a picture's place that is warned of
@@ -136,10 +136,8 @@ def _names(frames: Any) -> list[str]:
 
 def _unplaced(count: int, shape: tuple[int, int], lens: Lens | None, refine: bool) -> Cameras:
     doubt = np.array(_UNKNOWN_LENS) if lens is None else refine * np.array(_NOMINAL_LENS)
-    focal, centre = _USUAL_FOCAL * max(shape), ((shape[1] - 1) / 2, (shape[0] - 1) / 2)
     poses = np.tile(np.eye(3), (count, 1, 1)), np.full((count, 3), np.nan)
-    lens = lens or Lens("brown", (focal, focal), centre)
-    return Cameras(lens, doubt, np.zeros(LENS_FREEDOMS), *poses)
+    return Cameras(lens or usual_lens(shape), doubt, np.zeros(LENS_FREEDOMS), *poses)
 
 
 def _on_the_marks(

@@ -14,6 +14,7 @@ _COEFFICIENTS = {"brown": "k1 k2 p1 p2 k3", "fisheye": "k1 k2 k3 k4"}
 # A lens's centre is seldom further than the first share of the picture's size from its middle, and
 # never further than the second.
 _SELDOM, _NEVER = 0.07, 0.15
+_USUAL_FOCAL = 1.3  # in picture widths, which is a field of view of 42°
 
 
 @dataclass(frozen=True)
@@ -115,3 +116,9 @@ class Lens:
         folds = np.flatnonzero(np.diff(radii) <= 0)
         end = folds[0] + 1 if folds.size else None
         return angles[:end], radii[:end]
+
+
+def usual_lens(image_shape: tuple[int, int]) -> Lens:
+    """Return the undistorted lens from which the fit of an unknown one starts."""
+    (rows, columns), focal = image_shape, _USUAL_FOCAL * max(image_shape)
+    return Lens("brown", (focal, focal), ((columns - 1) / 2, (rows - 1) / 2))

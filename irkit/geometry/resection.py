@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from irkit.core import DataError
 from irkit.core.limits import MAX_CORNERS, check_count, check_numbers, check_size
 from irkit.geometry.faces import WALL, Face, check_faces, edge_axis
-from irkit.geometry.lens import Lens
+from irkit.geometry.lens import Lens, usual_lens
 from irkit.geometry.view import Pose, View
 
 _CLICK_PX = 0.5  # how well a place is clicked, unless the fit shows worse
-_USUAL_FOCAL, _U_LOG_FOCAL = 1.3, 0.5  # in picture widths, of a lens that is not known
+_U_LOG_FOCAL = 0.5  # of a lens that is not known
 _LOOSEST = 0.25  # in radians, and as a share of the camera's distance
 _ASTRAY = 0.05  # how far a clicked edge may run on behind another face, as a share of its length
 _NEAREST_M = 0.03  # of a camera to a face
@@ -99,7 +99,7 @@ def view_from_points(
         )
     check_count(len(pixels), MAX_CORNERS, "points", "A few dozen fix a pose.")
     check_numbers("A point's coordinates", pixels.min(), pixels.max(), room.min(), room.max())
-    usual = _usual_lens(lens, image_shape)
+    usual = _first_lens(lens, image_shape)
     rays = _rays(usual, pixels)
     try:
         _, turn, shift = cv2.solvePnP(
@@ -148,7 +148,7 @@ def view_from_edges(
         raise DataError(f"An edge lies on a {face.kind} that is not among the faces. Add it.")
     if not any(edge.length_m for edge in edges) and len({f.axis for f in touched}) == len(touched):
         raise DataError("Edges alone give no scale. Give one of them a length_m.")
-    usual = _usual_lens(lens, image_shape)
+    usual = _first_lens(lens, image_shape)
     _rays(usual, np.array([edge.line_px for edge in edges]))
     free = [axis for axis in (0, 1) if all(face.axis != axis for face in faces)]
 
@@ -174,13 +174,12 @@ def view_from_edges(
     return _fitted(misses, starts, usual, lens is None, faces, 2 * len(edges), advice, is_in_room)
 
 
-def _usual_lens(lens: Lens | None, image_shape: tuple[int, int] | None) -> Lens:
+def _first_lens(lens: Lens | None, image_shape: tuple[int, int] | None) -> Lens:
     if lens is not None:
         return lens
     if image_shape is None:
         raise DataError("A pose in a room needs the lens, or image_shape to fit one. Give either.")
-    (rows, columns), focal = image_shape, _USUAL_FOCAL * max(image_shape)
-    return Lens("brown", (focal, focal), ((columns - 1) / 2, (rows - 1) / 2))
+    return usual_lens(image_shape)
 
 
 def _rays(lens: Lens, pixels: NDArray) -> NDArray:

@@ -13,7 +13,7 @@ _Model = Callable[[BoundaryCondition, float, float], float]
 
 
 class Balance:
-    """The quantities of an :class:`BoundaryCondition` at one surface temperature, as estimates.
+    """The quantities of a :class:`BoundaryCondition` at one surface temperature, as estimates.
 
     They share their sources of error, so that differences between them are as certain as they
     should be: an offset in the air's temperature spoils a flux, but hardly a contrast of flux.

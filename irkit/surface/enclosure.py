@@ -7,15 +7,18 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.constants import zero_Celsius
 
 from irkit.core.per_pixel import per_pixel
+from irkit.core.pictures import as_image
 from irkit.geometry import Face, Grid, Region
 from irkit.geometry.faces import WALL, beside_edge, check_faces, edge_axis, fold, lies_on
 from irkit.geometry.grid import placed
 from irkit.geometry.profile import sample
 from irkit.geometry.region import ZoneLike, as_region, as_regions, blanked, mean_over
-from irkit.radiometry import Optics
+from irkit.radiometry import FourthPowerCurve, Optics
+
+BLACK_BODY = FourthPowerCurve()
+"""Faces exchange heat at all wavelengths, not only in a camera's band."""
 
 # Of a usual room: how far a face reaches from its edge, and along it. [m]
 _DEPTH_M, _LENGTH_M = 3.5, 3.0
@@ -86,8 +89,8 @@ class Enclosure:
             if face.axis != other.axis and (on := lies_on(face, points, self.faces)).any():
                 found[on] += self._seen(face, other, room[on], nearness)
         share, radiated = np.moveaxis(found, -1, 0)
-        usual = emitted(np.nanmean(self.temp_apparent))
-        return share, radiating((radiated + 1e-9 * usual) / (share + 1e-9))
+        usual = BLACK_BODY.signal(float(np.nanmean(self.temp_apparent)))
+        return share, BLACK_BODY.temperature((radiated + 1e-9 * usual) / (share + 1e-9))
 
     def mean(self, values: NDArray, regions: Sequence[Region]) -> float:
         """Return the mean of one of its maps over `regions`, without what is no face."""
@@ -110,7 +113,7 @@ class Enclosure:
         factors = np.diff(
             sum(view_factor(distances[:, None, None], depths, end[:, None]) for end in ends)
         )
-        table = np.stack([factors.sum(-1), (factors * emitted(profiles)).sum(-1)], -1)
+        table = np.stack([factors.sum(-1), (factors * BLACK_BODY.signal(profiles)).sum(-1)], -1)
         table[:, np.isnan(profiles[:, 0])] = 0  # an unseen face is like the rest of the room
         places = np.column_stack([other.distance(points), points[:, axis]])
         places = places.clip([distances[0], stations[0]], [distances[-1], stations[-1]])
@@ -180,28 +183,19 @@ def enclose(
     image, grid = placed(temperature, grid)
     check_faces(faces)
     finish = np.broadcast_to(Optics(emissivity).emissivity, image.shape)
-    leaving = finish * emitted(image) + (1 - finish) * (given := emitted(temp_reflected))
-    apparent = blanked(radiating(leaving), grid, as_regions(avoid, grid).values())
+    given = BLACK_BODY.signal(temp_reflected)
+    leaving = finish * BLACK_BODY.signal(image.astype(float)) + (1 - finish) * given
+    apparent = blanked(BLACK_BODY.temperature(leaving), grid, as_regions(avoid, grid).values())
     found = Enclosure(tuple(faces), grid, image, image, apparent, finish)
     rest = given
     if measured_at is not None:
         share, beside = found.in_view(as_region(measured_at, grid).centre[None])
-        rest = ((given - share * emitted(beside)) / (1 - share)).item()
+        rest = ((given - share * BLACK_BODY.signal(beside)) / (1 - share)).item()
     share, beside = found.in_view(grid.points())
-    arriving = share * emitted(beside) + (1 - share) * rest
-    surface = radiating((leaving - (1 - finish) * arriving) / finish).astype(np.float32)
-    reflected = np.where(np.isnan(image), np.nan, radiating(arriving)).astype(np.float32)
+    arriving = share * BLACK_BODY.signal(beside) + (1 - share) * rest
+    surface = as_image(BLACK_BODY.temperature((leaving - (1 - finish) * arriving) / finish))
+    reflected = as_image(np.where(np.isnan(image), np.nan, BLACK_BODY.temperature(arriving)))
     return replace(found, temperature=surface, temp_reflected=reflected)
-
-
-def emitted(temperature: ArrayLike) -> NDArray:
-    """Return T⁴ [K⁴] for a `temperature` [°C]: what a black body emits, over σ."""
-    return (np.asarray(temperature, float) + zero_Celsius) ** 4
-
-
-def radiating(emission: ArrayLike) -> NDArray:
-    """Return the temperature [°C] of the black body that emits so much."""
-    return np.maximum(emission, 0) ** 0.25 - zero_Celsius
 
 
 def _strips(values: NDArray, along: NDArray, stations: NDArray) -> NDArray:

@@ -13,7 +13,7 @@ from irkit.geometry.profile import sample
 from irkit.geometry.region import centre_of
 from irkit.surface.boundary_condition import BoundaryCondition
 from irkit.surface.correlations import HeatFlow, radiative_coefficient
-from irkit.surface.enclosure import Enclosure, emitted, radiating
+from irkit.surface.enclosure import BLACK_BODY, Enclosure
 from irkit.surface.room import PRIORS, USUAL_DIFFERENCE, Neighbours, RoomFit
 from irkit.surface.room_convection import EDGE_REACH, EDGE_WEAKENING, near_edge, room_convection
 
@@ -120,9 +120,9 @@ class FaceBalance:
         emissivity, radiant = np.asarray(exposure.emissivity), exposure.temp_radiant or 0.0
         larger = (nearness - 1) / _NEARNESS.u
         share, beside = (1 - larger) * self._views[0] + larger * self._views[1]
-        beside = emitted(radiant + emissivity * (sound + gain * beside - radiant))
-        rest = (emitted(radiant) - share[-1] * beside[-1]) / (1 - share[-1])
-        arriving = radiating(share * beside + (1 - share) * rest)[:-1]
+        beside = BLACK_BODY.signal(radiant + emissivity * (sound + gain * beside - radiant))
+        rest = (BLACK_BODY.signal(radiant) - share[-1] * beside[-1]) / (1 - share[-1])
+        arriving = BLACK_BODY.temperature(share * beside + (1 - share) * rest)[:-1]
         finish = np.clip(emissivity * self._finish, 0, 1)
         radiated = radiative_coefficient(temps, arriving, emissivity=finish) * (arriving - temps)
 

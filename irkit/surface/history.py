@@ -146,12 +146,10 @@ def air_history(
         raise DataError("No reading of the air lies within six days before the pictures.")
 
     apart = np.abs(steps[:, None] - steps)
-    spell = np.sqrt(3) * apart / climate.spell_h
+    spells = climate.spells**2 * matern(apart / climate.spell_h)
     wave = climate.swing * np.cos(2 * np.pi * (steps - climate.peak_hour) / 24) * clock
     daily = climate.u_swing**2 + (not clock) * climate.swing**2 / 2
-    usual = daily * np.cos(2 * np.pi * apart / 24) + climate.spells**2 * (1 + spell) * np.exp(
-        -spell
-    )
+    usual = daily * np.cos(2 * np.pi * apart / 24) + spells
     usual += (_GUSTS * climate.spells) ** 2 * np.eye(steps.size)
     level, noise = values[known].mean(), np.diag(_NOISE**2 / counts[known] + _LEAST_NOISE**2)
     means, covariances, evidence = [], [], []
@@ -170,6 +168,11 @@ def air_history(
     ]
     pictures = _binned(steps, taken, taken)[1] / taken.size
     return AirHistory(steps, mean, np.average(spreads, 0, chances), pictures)
+
+
+def matern(apart: NDArray) -> NDArray:
+    """Return Matérn's correlation of order 3/2, for distances `apart` in correlation lengths."""
+    return (1 + np.sqrt(3) * apart) * np.exp(-np.sqrt(3) * apart)
 
 
 def _binned(steps: NDArray, hours: ArrayLike, readings: ArrayLike) -> tuple[NDArray, NDArray]:

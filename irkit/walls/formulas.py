@@ -13,10 +13,16 @@ from numpy.typing import ArrayLike, NDArray
 from irkit import _released
 from irkit.core import DataError
 from irkit.core.per_pixel import per_pixel
-from irkit.surface import jurges_coefficient, natural_convection, radiative_coefficient
+from irkit.surface import (
+    iso6946_convection,
+    jurges_coefficient,
+    natural_convection,
+    radiative_coefficient,
+    surface_resistance,
+)
 
-_ISO_CONVECTION = 2.5  # W/(m² K), indoors on a wall
-_ISO_COEFFICIENT = 1 / 0.13
+_ISO_CONVECTION = iso6946_convection("inside")
+_ISO_COEFFICIENT = 1 / surface_resistance("inside")
 _TANNER_COEFFICIENT = 8.7
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError, Estimate, propagate
-from irkit.surface.correlations import HeatFlow, Side, standard_resistances, with_added_resistance
+from irkit.surface.correlations import HeatFlow, standard_resistances, with_added_resistance
 
 Array = NDArray[np.floating]
 
@@ -17,7 +17,6 @@ DAY = 86400.0
 ABOUT_A_DAY = 0.97 * DAY  # a day's log, less a row or two
 R_UNIT = "m2 K/W"
 U_UNIT = "W/(m2 K)"
-SIDES: tuple[Side, Side] = ("inside", "outside")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError, Estimate, propagate
+from irkit.radiometry.budget import USUAL_EMISSIVITY
 from irkit.surface.checks import one_of, positive, within
 from irkit.surface.correlations import (
     STILL_AIR_LAWS,
@@ -28,7 +29,6 @@ from irkit.walls.window import Window
 
 # A moment's U means nothing with less between the airs. [K]
 _LEAST_DIFFERENCE = 2.0
-USUAL_EMISSIVITY = 0.9
 USUAL_HEIGHT = 2.5  # m
 # Indoors h runs from about 6 to 10, less of which is uncertain once radiation is measured.
 _H, _U_H = "surface coefficient", 0.2
@@ -66,9 +66,7 @@ class Formula:
         return propagate(model, scale, *(readings[name] for name in names), unit=U_UNIT)
 
 
-THERMOMETRIC = Formula(
-    formulas.thermometric_transmittance, "inside", 0.0
-)  # its h brings its own budget
+THERMOMETRIC = Formula(formulas.thermometric_transmittance, "inside", 0.0)  # h has its own budget
 INFRARED = {
     "madding": Formula(formulas.madding, "inside", 0.15),
     "fokaides": Formula(formulas.fokaides, "inside", 0.15),
