@@ -22,7 +22,7 @@ def heat_loss_coefficient(parts: Iterable[tuple[Estimate | float, Estimate | flo
     Returns
     -------
     Estimate
-        [W/K]
+        The heat loss coefficient H. [W/K]
 
     Examples
     --------
@@ -50,7 +50,7 @@ def annual_heat_loss(H: Estimate | float, degree_days: Estimate | float) -> Esti
     Returns
     -------
     Estimate
-        [kWh]
+        The heat lost by transmission. [kWh]
 
     Examples
     --------

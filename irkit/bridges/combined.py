@@ -33,6 +33,7 @@ def evaluate_in_room(
     scan : BridgeScan
         Of the heat flux that ``room.exposure`` gives, on a grid in metres. [W/m²]
     room : RoomFit
+        The sound wall's heat balance, from :func:`irkit.surface.fit_room`.
     lag : Lag, optional
         Without it the wall is taken to be in a steady state.
     u_scale : float

@@ -30,6 +30,12 @@ def hot_box_transmittance(
     Estimate
         (Q − Q_plain) / (H (T_in − T_out)), Eqs 8 and 9 of O'Grady et al. (2017). [W/(m K)]
 
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eqs 8 and 9.
+
     Examples
     --------
     >>> psi = hot_box_transmittance(30.0, 19.2, height_m=1.5, temp_in=25.0, temp_out=-5.0)

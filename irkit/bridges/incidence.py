@@ -26,14 +26,23 @@ def incidence_factor(
         The mirror's T_env [1]_ or the air's temperature [2]_. Against T_env, apparent
         temperatures serve as well as true ones. [°C]
 
+    Returns
+    -------
+    ndarray or float
+        I = (T_reference − T_surface) / (T_reference − T_sound). [-]
+
     Notes
     -----
     Assumes a steady state and one surface coefficient over bridge and sound wall.
 
     References
     ----------
-    .. [1] François, Ibos, Feuillet and Meulemans (2021), Energy and Buildings 233, 110633, Eq 19.
-    .. [2] Baldinelli et al. (2018), Applied Energy 211, 854–864, Eq 1.
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eq 19.
+    .. [2] Baldinelli et al. (2018), "A model for the improvement of thermal bridges quantitative
+       assessment by infrared thermography", Applied Energy 211, 854–864, Eq 1.
 
     Examples
     --------
@@ -56,7 +65,17 @@ def incidence_factor_from_meters(fluxes: ArrayLike, shares: ArrayLike, flux_soun
     shares : array_like
         The share of the zone's area that each stands for. The rest is sound wall. [-]
     flux_sound : float
-        [W/m²]
+        The reading on the sound wall. [W/m²]
+
+    Returns
+    -------
+    float
+        I = 1 + Σ share × (flux / `flux_sound` − 1). [-]
+
+    References
+    ----------
+    .. [1] Baldinelli et al. (2018), "A model for the improvement of thermal bridges quantitative
+       assessment by infrared thermography", Applied Energy 211, 854–864, Eq 2.
 
     Examples
     --------
@@ -73,9 +92,32 @@ def incidence_factor_from_meters(fluxes: ArrayLike, shares: ArrayLike, flux_soun
 
 @per_pixel("W/(m K)")
 def linear_transmittance(incidence_factor: ArrayLike, U: ArrayLike, width_m: ArrayLike) -> NDArray:
-    """Return ψ = L U (I − 1) [W/(m K)] of a zone of width L in a wall of `U` [W/(m² K)].
+    """Return a linear bridge's ψ from the incidence factor of its zone.
 
-    This is François et al. (2021), Eq 17; with I = U_tb / U (Eq 5) it is their Eq 3.
+    Parameters
+    ----------
+    incidence_factor : array_like
+        The zone's mean flux over the sound wall's, I. [-]
+    U : array_like
+        Of the sound wall. [W/(m² K)]
+    width_m : array_like
+        The zone's width L, which must hold the bridge's whole influence. [m]
+
+    Returns
+    -------
+    ndarray or float
+        ψ = L U (I − 1). [W/(m K)]
+
+    Notes
+    -----
+    This is Eq 17 of [1]_; with I = U_tb / U (Eq 5) it is their Eq 3.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 3, 5 and 17.
 
     Examples
     --------
@@ -87,7 +129,34 @@ def linear_transmittance(incidence_factor: ArrayLike, U: ArrayLike, width_m: Arr
 
 @per_pixel("W/K")
 def point_transmittance(incidence_factor: ArrayLike, U: ArrayLike, area_m2: ArrayLike) -> NDArray:
-    """Return χ = A U (I − 1) [W/K] of a zone of area A (François et al. 2021, Eqs 4 and 5)."""
+    """Return a point bridge's χ from the incidence factor of its zone.
+
+    Parameters
+    ----------
+    incidence_factor : array_like
+        The zone's mean flux over the sound wall's, I. [-]
+    U : array_like
+        Of the sound wall. [W/(m² K)]
+    area_m2 : array_like
+        The zone's area A, which must hold the bridge's whole influence. [m²]
+
+    Returns
+    -------
+    ndarray or float
+        χ = A U (I − 1). [W/K]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 4 and 5.
+
+    Examples
+    --------
+    >>> print(f"{point_transmittance(1.5, 0.3, 0.04):.3f}")
+    0.006
+    """
     return linear_transmittance(incidence_factor, U, area_m2)
 
 
@@ -97,7 +166,31 @@ def transmittance_from_heat_flow(
 ) -> NDArray:
     """Return ψ from a bridge's extra heat flow in W/m, or χ from that in W.
 
-    This is François et al. (2021), Eqs 1 and 2.
+    Parameters
+    ----------
+    extra_flow : array_like
+        What passes beyond the sound wall's heat flow. [W/m or W]
+    temp_air_in : array_like
+        The indoor air. [°C]
+    temp_air_out : array_like
+        The outdoor air. [°C]
+
+    Returns
+    -------
+    ndarray or float
+        `extra_flow` / (T_in − T_out). [W/(m K) or W/K]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 1 and 2.
+
+    Examples
+    --------
+    >>> print(transmittance_from_heat_flow(2.0, 20.0, 0.0))
+    0.1
     """
     difference = np.subtract(temp_air_in, temp_air_out)
     if np.any(difference == 0):

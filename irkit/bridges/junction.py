@@ -34,6 +34,7 @@ class Junction:
     psi : Estimate
         By internal dimensions, at R_si = 0.13 m² K/W on both faces. [W/(m K)]
     faces : (JunctionFace, JunctionFace)
+        Each face's share of ψ, and its profile from the edge.
     stretch_m : (float, float)
         The part of the edge that was used.
     along_m, psi_along : ndarray
@@ -69,15 +70,18 @@ def evaluate_junction(
     Parameters
     ----------
     enclosure : Enclosure
+        The room's unfolded faces, from :func:`irkit.surface.enclose`.
     room : RoomFit
+        The sound wall's heat balance, from :func:`irkit.surface.fit_room`.
     faces : (Face, Face)
+        The two that meet in the edge.
     sound : sequence of Region
         The zones on the wall to which the `room` was fitted.
     along_m : (float, float), optional
         The stretch of the edge, in the x, y or z that runs along it. By default it is the middle
         half of what the picture shows.
     reach_m : float or (float, float)
-        How far from the edge to use each face. Stop short of windows and furniture.
+        How far from the edge to use each face. Stop short of windows and furniture. [m]
     U : (float or None, float or None)
         Of each face, and 0 where a heated room lies behind. The picture's own plain level is
         weighed with it, and counts for far more where it shows. [W/(m² K)]
@@ -93,6 +97,7 @@ def evaluate_junction(
     Returns
     -------
     Junction
+        ψ by internal dimensions with its budget, and the profiles that it comes from.
 
     Notes
     -----
@@ -147,15 +152,20 @@ def evaluate_junction(
 def to_external_dimensions(
     psi: ArrayLike, U: tuple[float, float], thickness_m: tuple[float, float]
 ) -> NDArray:
-    """Return a junction's ψ by external dimensions, from that by internal ones. [W/(m K)]
+    """Return a junction's ψ by external dimensions, from that by internal ones.
 
     Parameters
     ----------
     psi : array_like
-        This room's share.
+        This room's share, by internal dimensions. [W/(m K)]
     U, thickness_m : (float, float)
         Of both faces. One with a U of 0 parts two heated rooms, and half of its thickness is then
         this room's. [W/(m² K)], [m]
+
+    Returns
+    -------
+    ndarray or float
+        ψ − U₁ d₂ − U₂ d₁, where d is a face's thickness. [W/(m K)]
 
     Examples
     --------

@@ -55,6 +55,17 @@ def ir_line(frames: ArrayLike, *, row: int | None = None) -> NDArray:
     row : int, optional
         The middle one by default.
 
+    Returns
+    -------
+    ndarray
+        A temperature for each column; NaN where none is known. [°C]
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, section 3.4.
+
     Examples
     --------
     >>> ir_line([[0, 0, 9, 0], [0, 0, 9, 0], [0, 0, 9, 0]])
@@ -85,9 +96,20 @@ def merge_lines(lines: Sequence[ArrayLike], starts: Sequence[int] | None = None)
     Parameters
     ----------
     lines : sequence of array_like
-        [°C]
+        From :func:`ir_line`. [°C]
     starts : sequence of int, optional
         The position of each line's first pixel; end to end by default. Gaps become NaN.
+
+    Returns
+    -------
+    ndarray
+        One line, at the level of the first. [°C]
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, section 3.4.
 
     Examples
     --------
@@ -136,12 +158,31 @@ def line_balance(
         The plain wall's surface; by default the mean of the line's outer tenths. [°C]
         Give it for a line across half of a symmetrical bridge, and double ψ.
     uncertainty : Uncertainty, optional
+        The instruments' standard uncertainties; by default those of
+        :class:`irkit.core.Uncertainty`.
+
+    Returns
+    -------
+    LineBalance
+        ψ and U at the survey's own surface coefficient, with each pixel's flux.
 
     Notes
     -----
+    With q_i the flux through pixel i by the `exposure`, q_u the plain part's and l a pixel's
+    length::
+
+        ψ = l Σ (q_i − q_u) / ΔT,   U = q_u / ΔT
+
     Eq 13 divides by the difference between the airs. Here the exposed side's operative
     temperature takes its air's place, which is the same unless the sky or the room's surfaces
     differ from the air.
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eqs 10–13 and
+       26.
 
     Examples
     --------

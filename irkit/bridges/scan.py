@@ -38,23 +38,25 @@ class BridgeScan:
     Attributes
     ----------
     kind : {"linear", "point"}
+        Whether the bridge has a ψ or a χ.
     along_deg : float or None
-        A linear bridge's direction, from +x towards +y.
+        A linear bridge's direction, from +x towards +y. [°]
     size : float
-        The zone's width for a linear bridge, its area for a point.
+        The zone's width for a linear bridge, or its area for a point, in the grid's unit.
     baseline : float
-        The map's value on the sound wall.
+        The map's value on the sound wall, in the map's unit.
     contrast : Estimate
         The zone's mean minus `baseline`, in the map's unit, with the terms "noise" and "baseline".
     excess : Estimate
-        `contrast` × `size` + `halo`, to which ψ or χ is proportional. Its budget adds the term
-        "zone width".
+        `contrast` × `size` + `halo`, in the product of their units. ψ or χ is proportional to it.
+        Its budget adds the term "zone width".
     excess_squared : float
-        The integral of the squared departure, without the pixels' noise.
+        The integral of the squared departure, without the pixels' noise, in the unit of `contrast`²
+        × `size`.
     halo : float
-        The correction for lateral conduction: the excess, of the other sign, that fades out just
-        beyond the zone, because a stud drains the insulation beside it. Zero where none shows.
-        From :func:`scan_smeared`, it is what the outer leaf had spread.
+        The correction for lateral conduction, in the unit of `excess`. It is the excess, of the
+        other sign, that fades out just beyond the zone, because a stud drains the insulation beside
+        it. Zero where none shows. From :func:`scan_smeared`, it is what the outer leaf had spread.
     sizes, excesses : ndarray
         `excess` for narrower and wider zones about the same centre, as far as the wall is clear.
     plateau : bool
@@ -103,19 +105,33 @@ def scan_bridge(
     ----------
     image : array_like
         Temperature, flux or anything else that is linear in flux; of a stack, the mean is taken.
+        [°C or W/m²]
     grid : Grid, optional
         By default that of the picture's coordinates.
     region : Region or mask
         The zone, wide enough to hold the bridge's whole influence.
     kind : {"linear", "point"}
+        Whether to integrate across the bridge, for ψ, or over the zone's area, for χ.
     along_deg : float, optional
-        The direction of a linear bridge; found from the map when left out.
+        The direction of a linear bridge, from +x towards +y; found from the map when left out. [°]
     sound : sequence of Region
         Where to take the baseline. Without any, it is taken on both flanks of the zone.
     avoid : sequence of Region
         Other bridges and the mirror, into which flanks and wider zones must not reach.
     name : str
         What messages call the zone.
+
+    Returns
+    -------
+    BridgeScan
+        The zone's excess with its budget, and how that changes with the zone's width.
+
+    Notes
+    -----
+    The excess is L (zone's mean − baseline), where L is the zone's area over the length of bridge
+    in it. It has a plateau if it stays within 15 %, and three times its noise, from 0.8 to 1.5
+    times that width. These limits, and those that weigh the correction for lateral conduction, are
+    irkit's own.
 
     Examples
     --------

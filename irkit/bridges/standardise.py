@@ -128,7 +128,7 @@ def adjust_by_surface(
     Parameters
     ----------
     psi : Estimate
-        ψ or χ as surveyed.
+        ψ or χ as surveyed. [W/(m K) or W/K]
     excess : array_like
         u − U for each pixel across the bridge or in its zone; NaN is skipped. [W/(m² K)]
     size : float
@@ -136,7 +136,19 @@ def adjust_by_surface(
     U, h : Estimate or float
         The plain part's transmittance and the outer coefficient, as surveyed. [W/(m² K)]
     gain : Estimate, optional
-        A factor on all of `excess`; by default 1, with the relative errors of `h`.
+        A factor on all of `excess`; by default 1, with the relative errors of `h`. [-]
+
+    Returns
+    -------
+    Estimate
+        ψ or χ at R_se = 0.04 m² K/W, in the unit of `psi`.
+
+    Notes
+    -----
+    Every transmittance u, the plain part's too, becomes 1 / (1/u + 0.04 − 1/h). This is irkit's
+    own, and is exact to first order in the change of resistance. The budget's line "wind
+    adjustment" is 5 % of the change for ψ and 15 % for χ, as tuned on the sections of
+    ``benchmarks/outdoor.py``.
 
     Examples
     --------

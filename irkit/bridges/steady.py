@@ -49,6 +49,18 @@ def evaluate_by_temperature(
     dict of Estimate
         ``incidence_factor``, and the whole bridge's ``psi`` or ``chi``. If that counts lateral
         conduction beyond the zone, ``psi_zone`` or ``chi_zone`` is the zone's alone.
+
+    Notes
+    -----
+    The papers stop at the formula. Here each pixel's transmittance u then becomes 1 / (1/u +
+    `resistance_change`), since ISO 10211 defines ψ at the standard surface resistances.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 3–5, 17 and 19.
     """
     factor = _incidence_factor(scan, scan.contrast, gain, temp_reference)
     if U is None:
@@ -76,8 +88,29 @@ def evaluate_by_flux(
 ) -> dict[str, Estimate]:
     """Return a bridge's ψ or χ as its extra heat flow over ΔT (O'Grady et al. 2017, Eqs 11–13).
 
-    `scan` is of heat flux, and `temp_difference` is indoors minus outdoors [K]. The incidence
-    factor needs `flux_sound` [W/m²]. The rest is as in :func:`evaluate_by_temperature`.
+    Parameters
+    ----------
+    scan : BridgeScan
+        Of heat flux, on a grid in metres. [W/m²]
+    temp_difference : Estimate or None
+        Indoors minus outdoors; without it there is no ψ or χ. [K]
+    flux_sound : Estimate, optional
+        Through the sound wall; without it there is no incidence factor. [W/m²]
+    gain : Estimate or float
+        1, with the relative error of the map's contrasts. [-]
+    u_scale : float
+        The relative standard uncertainty of lengths. [-]
+
+    Returns
+    -------
+    dict of Estimate
+        As :func:`evaluate_by_temperature` gives, but at the survey's own surface resistances.
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eqs 11–13.
     """
     found = {}
     if temp_difference is not None:

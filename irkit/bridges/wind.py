@@ -34,11 +34,11 @@ class WindLaw:
     d : Estimate
         ψ at 1 m/s. [W/(m K)]
     e : Estimate
-        [-]
+        The exponent. [-]
     psi_standard : Estimate
         The law at 4 m/s. [W/(m K)]
     r_squared : float
-        Of the fit to the logarithms.
+        Of the fit to the logarithms. [-]
     wind, psi : ndarray
         The surveys. [m/s], [W/(m K)]
     """
@@ -65,6 +65,17 @@ def fit_wind_law(wind: ArrayLike, psi: Sequence[Estimate | float]) -> WindLaw:
     psi : sequence of Estimate or float
         Their results. Budgets are carried through, as errors that the surveys share; the
         scatter about the law is added. [W/(m K)]
+
+    Returns
+    -------
+    WindLaw
+        d and e with their budgets, and ψ at 4 m/s.
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eq 20.
 
     Examples
     --------
@@ -118,6 +129,12 @@ def fit_wind_ratio(
         The `law` for :func:`adjust_by_wind`. It is the same fit as Eq 20's: g is e, and f is
         `psi_standard` over that law's value at 4 m/s. [-]
 
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eq 22.
+
     Examples
     --------
     >>> f, g = fit_wind_ratio([1, 2.5, 4, 7, 10], [0.258, 0.276, 0.284, 0.292, 0.297], 0.284)
@@ -134,21 +151,73 @@ def fit_wind_ratio(
 
 
 def wind_exponent(flux_sound: ArrayLike) -> NDArray:
-    """Return g for the flux q_u through the plain part, in W/m² (O'Grady et al. 2017, Eq 24)."""
+    """Return the exponent of the published law for the wind.
+
+    Parameters
+    ----------
+    flux_sound : array_like
+        Through the plain part, q_u. The law was fitted from 6 to 41. [W/m²]
+
+    Returns
+    -------
+    ndarray or float
+        g = 0.0013 q_u + 0.0525. [-]
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eq 24.
+    """
     return 0.0013 * np.asarray(flux_sound) + 0.0525
 
 
 def ratio_by_law(wind: ArrayLike, f: ArrayLike, g: ArrayLike) -> NDArray:
-    """Return ψ at 4 m/s over ψ at `wind` m/s (O'Grady et al. 2017, Eq 22; Eq 23 has f = 1)."""
+    """Return ψ at 4 m/s over ψ in another wind, by a power law.
+
+    Parameters
+    ----------
+    wind : array_like
+        During the survey, above zero. [m/s]
+    f, g : array_like
+        The law's factor, which is 1 in Eq 23, and its exponent. [-]
+
+    Returns
+    -------
+    ndarray or float
+        f (4 / wind)^g. [-]
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eqs 22 and 23.
+    """
     if np.any(np.asarray(wind) <= 0):
         raise DataError("The power law cannot adjust a survey made in still air.")
     return np.multiply(f, np.divide(STANDARD_WIND, wind) ** np.asarray(g))
 
 
 def wind_ratio(wind: ArrayLike, flux_sound: ArrayLike) -> NDArray:
-    """Return ψ at 4 m/s over ψ at `wind` m/s (O'Grady et al. 2017, Eq 24).
+    """Return ψ at 4 m/s over ψ in another wind, by the published law.
 
-    `flux_sound` is the flux through the plain part, q_u, in W/m².
+    Parameters
+    ----------
+    wind : array_like
+        During the survey. The law was fitted from 1 to 10. [m/s]
+    flux_sound : array_like
+        Through the plain part, q_u. [W/m²]
+
+    Returns
+    -------
+    ndarray or float
+        (4 / wind)^g, with the g of :func:`wind_exponent`. [-]
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eq 24.
 
     Examples
     --------
@@ -173,7 +242,7 @@ def adjust_by_wind(
     psi : Estimate or float
         As surveyed. [W/(m K)]
     wind : Estimate or float
-        [m/s]
+        During the survey, w. It must be above zero. [m/s]
     flux_sound : Estimate or float
         Through the plain part, q_u of Eq 26. [W/m²]
     temp_difference : Estimate or float
@@ -183,6 +252,24 @@ def adjust_by_wind(
     law : (f, g), optional
         This bridge's own Eq 22, as from :func:`fit_wind_ratio`, in place of Eq 24 and its flux.
         The adjustment is then as uncertain as they are.
+
+    Returns
+    -------
+    Estimate
+        ψ × (4 / w)^g, with g = 0.0013 q_u + 0.0525. [W/(m K)]
+
+    Notes
+    -----
+    The law was fitted for winds of 1 to 10 m/s and for q_u of 6 to 41 W/m², and beyond those the
+    result has a warning. The budget's line "wind adjustment" is 70 % of the change, as tuned on the
+    sections of ``benchmarks/outdoor.py``. :func:`adjust_by_surface` is surer.
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eqs 22 and
+       24–26.
 
     Examples
     --------

@@ -29,11 +29,12 @@ class Mark:
     Attributes
     ----------
     name : str
+        What messages and results call it.
     seen : mapping
         Its ``[x, y]`` in pixels, under the file name or the number, from 0, of each picture.
     at_m : (x, y), optional
         Where it is on the wall, which makes it a control mark. Any other is a check mark: it is
-        measured, and has no say in where the pictures lie.
+        measured, and has no say in where the pictures lie. [m]
     """
 
     name: str
@@ -48,12 +49,12 @@ class MarkFit:
     Attributes
     ----------
     at_m : (Estimate, Estimate)
-        Its x and y.
+        Its x and y. [m]
     residual_m : (float, float) or None
-        For a control mark, that less its given place.
+        For a control mark, that less its given place. [m]
     miss_px : float or None
         The farthest that a picture shows it from its given place, or else from `at_m`. A check mark
-        in one picture has none.
+        in one picture has none. [pixels]
     pictures : int
         How many placed pictures show it.
     """

@@ -35,6 +35,7 @@ class Facade:
     temperature : DataArray or ndarray
         Of the same kind as the pictures', apparent or surface, at their mean level. [°C]
     grid : Grid
+        Where the pixels lie on the wall, in metres.
     source : ndarray
         The number of the picture that shows each pixel, from 0.
     resolution : ndarray
@@ -83,6 +84,11 @@ def join_pictures(
         The side of the result's pixels; by default, about that of the camera's. [m]
     shading : bool
         Whether to take out the camera's shading.
+
+    Returns
+    -------
+    Facade
+        The joined wall, with the picture that each pixel comes from and what was taken from each.
     """
     stack, views = as_stack(frames), views.views if isinstance(views, Placement) else views
     used = [number for number, view in enumerate(views) if view is not None]

@@ -46,7 +46,7 @@ class Placement:
     views : tuple of View or None
         None for a picture that could not be placed. ``residual_px`` is that of its tie points.
     positions_m : ndarray
-        Each camera's ``[x, y, distance]``.
+        Each camera's ``[x, y, distance]``. [m]
     ties : ndarray
         The number of points that tie each picture to others.
     lens : Lens
@@ -54,6 +54,7 @@ class Placement:
     marks : dict of MarkFit
         Those that a placed picture shows.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     """
 
     names: tuple[str, ...]
@@ -90,10 +91,21 @@ def place_pictures(
     names : sequence of str, optional
         What marks and messages call the pictures; by default their files' names.
 
+    Returns
+    -------
+    Placement
+        A view for each picture, the lens, and where the marks were found.
+
     Raises
     ------
     DataError
         If the control marks are too few, or contradict the pictures.
+
+    Notes
+    -----
+    SIFT features tie the pictures together, and a bundle adjustment fits all poses to them and to
+    the control marks. Each picture should overlap the next by half, and two are tied only by 12 or
+    more features.
     """
     count, shape = len(as_stack(frames)), frame_shape(frames)
     check_count(count, MAX_VIEWS, "pictures", "Take every second one, or split the wall.")

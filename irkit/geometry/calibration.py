@@ -30,15 +30,17 @@ class LensFit:
     Attributes
     ----------
     lens : Lens
+        The model with its fitted coefficients.
     residual_px : float
-        The root-mean-square distance between the corners as found and as fitted.
+        The root-mean-square distance between the corners as found and as fitted. [pixels]
     focal_px : Estimate
-        The mean focal length, with its scatter when pictures are left out in turn.
+        The mean focal length, with its scatter when pictures are left out in turn. [pixels]
     corners : (int, int)
         The board's inner corners along its longer and its shorter side.
     picture_residuals_px : ndarray
         For each picture that was given; NaN for those that were not used.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     """
 
     lens: Lens
@@ -66,9 +68,19 @@ def calibrate_lens(
     corners : (int, int), optional
         The number of inner corners each way; by default, what most pictures show.
     model : {"brown", "fisheye"}
+        The law of distortion; see :class:`Lens`.
     full : bool
         Fit all of the model's coefficients. By default only k1 and k2 are, since the others
         bend the picture's rim at random unless the board covered it well.
+
+    Returns
+    -------
+    LensFit
+        The lens, how well it fits, and its warnings.
+
+    Notes
+    -----
+    The board must be found in three pictures or more, and be tilted by over 5° between two of them.
     """
     if model not in ("brown", "fisheye"):
         raise DataError(f"The lens must be 'brown' or 'fisheye', not {model!r}.")

@@ -28,8 +28,9 @@ class Face:
     Attributes
     ----------
     kind : {"wall", "left", "right", "floor", "ceiling"}
+        Which face it is, as one sees it who faces the wall.
     at_m : float
-        The x or y at which it meets the wall.
+        The x or y at which it meets the wall. [m]
 
     Examples
     --------

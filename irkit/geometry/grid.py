@@ -25,8 +25,9 @@ class Grid:
     Attributes
     ----------
     shape : (rows, columns)
+        The number of pixels down and across.
     step : float
-        The side of a pixel.
+        The side of a pixel, in the grid's unit.
     origin : (x, y)
         The top-left corner of the first pixel.
 

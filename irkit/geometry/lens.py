@@ -24,9 +24,21 @@ class Lens:
     Attributes
     ----------
     model : {"brown", "fisheye"}
+        The law of distortion, as in OpenCV.
     focal_px, centre_px : (float, float)
+        The focal length and the optical centre, each as [x, y]. [pixels]
     distortion : tuple of float
         k1 k2 p1 p2 k3 for ``brown``, k1 to k4 for ``fisheye``; those left out are zero.
+
+    Notes
+    -----
+    A ray at the angle θ from the axis lands at r focal lengths from the centre::
+
+        brown     r = t (1 + k1 t² + k2 t⁴ + k3 t⁶),  with t = tan θ
+        fisheye   r = θ (1 + k1 θ² + k2 θ⁴ + k3 θ⁶ + k4 θ⁸)
+
+    Brown's p1 and p2 add a shift for a lens that is not centred. His model is used up to 85° and
+    the fisheye up to 110°, or as far as r keeps rising.
 
     Examples
     --------

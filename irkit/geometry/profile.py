@@ -16,6 +16,18 @@ def axes_of(along_deg: float) -> tuple[NDArray, NDArray]:
 
     The vector across points to the right, or down for a direction within 45° of horizontal.
 
+    Parameters
+    ----------
+    along_deg : float
+        The direction; 90 is vertical. [°]
+
+    Returns
+    -------
+    along, across : ndarray
+        Each as ``[x, y]``.
+
+    Examples
+    --------
     >>> along, across = axes_of(90)
     >>> along.tolist(), across.tolist()
     ([0.0, 1.0], [1.0, 0.0])
@@ -31,6 +43,20 @@ def find_direction(image: Any, grid: Grid | None = None, region: ZoneLike | None
     """Return the direction in which `image` changes least inside `region`, from 0 to 180°.
 
     It is the minor axis of the gradients' covariance, so an even slope does not turn it.
+
+    Parameters
+    ----------
+    image : array_like
+        A map in any unit, or a stack whose mean is taken.
+    grid : Grid, optional
+        Where the pixels lie; by default at the picture's coordinates.
+    region : Region or mask, optional
+        The part that holds the bridge; by default all.
+
+    Returns
+    -------
+    float
+        From +x towards +y, so that 90 is vertical. [°]
     """
     from scipy.ndimage import gaussian_filter
 
@@ -76,7 +102,24 @@ class Strip:
 def straighten(
     image: Any, grid: Grid | None = None, region: ZoneLike | None = None, along_deg: float = 90
 ) -> Strip:
-    """Sample `image` over the smallest rectangle around `region` that runs in `along_deg`."""
+    """Sample `image` over the smallest rectangle around `region` that runs in `along_deg`.
+
+    Parameters
+    ----------
+    image : array_like
+        A map in any unit, or a stack whose mean is taken.
+    grid : Grid, optional
+        Where the pixels lie; by default at the picture's coordinates.
+    region : Region or mask, optional
+        The part that is wanted; by default all.
+    along_deg : float
+        The bridge's direction, from +x towards +y. [°]
+
+    Returns
+    -------
+    Strip
+        The map, interpolated bilinearly at about its own pixel size, with the bridge running down.
+    """
     from scipy.ndimage import map_coordinates
 
     image, grid, region = zone_on(image, grid, region)

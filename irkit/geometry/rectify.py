@@ -19,7 +19,14 @@ from irkit.geometry.view import View
 class PixelWeights:
     """A mean over part of the wall, as `weights` on runs of pixels in the flattened frame.
 
-    The runs go from `starts` to `ends`. `share_seen` is the part of the area that the camera sees.
+    Attributes
+    ----------
+    starts, ends : ndarray
+        Where each run of pixels begins, and the first place after it.
+    weights : ndarray
+        One for each pixel of the runs, in their order.
+    share_seen : float
+        The part of the area that the camera sees. [-]
     """
 
     starts: NDArray
@@ -40,7 +47,9 @@ class Rectifier:
     Parameters
     ----------
     view : View
+        The lens and the pose of the frames.
     grid : Grid
+        The pixels on the wall that are wanted.
     image_shape : (rows, columns)
         Of the camera's frames.
 

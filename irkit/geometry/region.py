@@ -35,6 +35,11 @@ _Window = tuple[tuple[slice, slice], NDArray]
 class Region:
     """A polygon with `vertices` ``[x, y]``; rectangles and lines are polygons too.
 
+    Attributes
+    ----------
+    vertices : ndarray, (corner, 2)
+        Three or more, in order around the shape, in the unit of the grid on which it is used.
+
     Examples
     --------
     >>> image = np.array([[1.0, 3.0], [5.0, 7.0]])

@@ -35,7 +35,7 @@ class Edge:
     along : {"x", "y", "z"}, optional
         Its direction, unless two faces say so: y is upright, and z stands out of the wall.
     length_m : float, optional
-        Between the two points. It needs a face.
+        Between the two points. It needs a face. [m]
     """
 
     line_px: tuple[tuple[float, float], tuple[float, float]]
@@ -76,17 +76,20 @@ def view_from_points(
     Parameters
     ----------
     points_px : array_like, (points, 2)
+        Where the picture shows them, as ``[x, y]``. [pixels]
     points_m : array_like, (points, 3)
-        ``[x, y, z]``, with z out of the wall. They need not lie on a face.
+        ``[x, y, z]``, with z out of the wall. They need not lie on a face. [m]
     faces : sequence of Face
         Those beside the wall. The view unfolds them.
     lens : Lens, optional
+        The camera's, if it is known.
     image_shape : (rows, columns), optional
         Instead of a lens. The focal length is then fitted too, with no distortion.
 
     Returns
     -------
     View
+        The view that misses the points least. Its `doubts` hold the errors of that fit.
     """
     import cv2
     from scipy.spatial.transform import Rotation
@@ -133,12 +136,15 @@ def view_from_edges(
     Parameters
     ----------
     edges : sequence of Edge
+        The lines that were clicked.
     faces, lens, image_shape
         As for :func:`view_from_points`. Two opposite faces serve as the known length.
 
     Returns
     -------
     View
+        The fitted view. Its `doubts` hold the errors of clicks that are good to half a pixel, or
+        worse if the fit shows that.
     """
     from scipy.spatial.transform import Rotation
 

@@ -50,6 +50,17 @@ def find_shading(picture: Any) -> Shading:
     picture curves alike both ways, and the rest is left as an uncertainty. Where views overlap,
     :func:`fit_shading` is surer.
 
+    Parameters
+    ----------
+    picture : array_like
+        In the camera's own pixels; of a stack, the mean is taken. [°C]
+
+    Returns
+    -------
+    Shading
+        The pattern to subtract, and the uncertainty of what is left. That is 0.3 K in the corners
+        where the picture tells nothing, which is a judgement for uncooled cameras.
+
     Examples
     --------
     >>> wall = np.where(abs(np.arange(160) - 50) < 5, 17.0, 19.0) - radius_squared((120, 160))

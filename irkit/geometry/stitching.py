@@ -72,6 +72,21 @@ def overlap_levels(maps: Sequence[NDArray]) -> NDArray:
 
     The amounts are the least-squares fit to the overlaps' median differences, and they sum to
     zero within each connected group of maps.
+
+    Parameters
+    ----------
+    maps : sequence of ndarray
+        On one grid, NaN where a view does not reach. Two are tied by 30 or more shared pixels. [°C]
+
+    Returns
+    -------
+    ndarray
+        One amount for each map. [K]
+
+    Examples
+    --------
+    >>> overlap_levels([np.full((6, 6), 18.0), np.full((6, 6), 19.0)])
+    array([ 0.5, -0.5])
     """
     maps = [as_picture(each) for each in maps]
     equations, differences = [np.zeros(len(maps))], [0.0]
@@ -90,6 +105,19 @@ def stitch(maps: Sequence[NDArray], *, level: bool = True) -> NDArray:
     Each view fades out towards its own edge. With `level`, the views' offsets are first removed
     by :func:`overlap_levels`. A DataArray gives a plain array; for a labelled one, and for
     stacks, use :func:`irkit.stitch`.
+
+    Parameters
+    ----------
+    maps : sequence of ndarray
+        One for each view, in any unit.
+    level : bool
+        Whether to remove the views' offsets first.
+
+    Returns
+    -------
+    ndarray
+        The maps' mean in float32, each weighted by the square of the distance to its edge; NaN
+        where none reaches.
 
     Examples
     --------
@@ -138,6 +166,7 @@ def fit_shading(
     frames : sequence of ndarray
         One picture for each view, all of the same unchanging wall. [°C]
     rectifiers : sequence of Rectifier
+        One for each view, all onto the same grid.
     lopsided : bool
         Whether to fit all other terms of the second to the fourth degree too, as far as the views
         fix them, which takes many. An even slope cannot be told from the views' offsets.

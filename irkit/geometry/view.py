@@ -14,7 +14,13 @@ from irkit.geometry.lens import Lens
 
 @dataclass(frozen=True, eq=False)
 class Pose:
-    """The 3 × 3 `matrix` that takes a wall point ``[x, y, 1]`` to the camera's ray towards it."""
+    """The 3 × 3 `matrix` that takes a wall point ``[x, y, 1]`` to the camera's ray towards it.
+
+    Attributes
+    ----------
+    matrix : ndarray, (3, 3)
+        It takes metres on the wall to a ray ``[right, down, forward]``.
+    """
 
     matrix: NDArray
 
@@ -63,9 +69,11 @@ class View:
     Attributes
     ----------
     lens : Lens or None
+        What takes rays to pixels.
     pose : Pose
+        What takes points of the wall to rays.
     residual_px : float or None
-        For a view fitted to points, their root-mean-square distance from the fit.
+        For a view fitted to points, their root-mean-square distance from the fit. [pixels]
     faces : tuple of Face
         Those beside the wall. "The wall" is then all of them, unfolded into its plane, and what
         lies behind another face is hidden. They need a lens.

@@ -19,9 +19,22 @@ def find_bad_pixels(frames: Any, *, strict: bool = False) -> NDArray[np.bool_]:
     """Mark the pixels that their neighbours contradict, in a picture or a stack.
 
     A lens spreads any real spot over several pixels, so one that stands far out of its eight
-    neighbours alone is the detector's fault. A dozen frames or more also reveal pixels that
-    never change, and pixels that blink. `strict` marks only pixels that stand out by 1 K plus eight
-    times the range of their neighbours, as a study does, since nobody asked it for a repair.
+    neighbours alone is the detector's fault. A dozen frames or more also reveal pixels that never
+    change, and pixels that blink.
+
+    Parameters
+    ----------
+    frames : array_like or xarray.DataArray
+        A picture or a stack, of which at most 32 frames are read. [°C]
+    strict : bool
+        A pixel is usually marked if it leads its neighbours by five times the noise plus three
+        times their range. This asks for 1 K plus eight times their range, as a study does, and
+        looks at the mean alone.
+
+    Returns
+    -------
+    ndarray of bool, (row, column)
+        True on the bad pixels.
 
     Examples
     --------
@@ -50,9 +63,14 @@ def repair_bad_pixels(frames: Any, bad: NDArray | None = None) -> Any:
     Parameters
     ----------
     frames : array_like or xarray.DataArray
-        A picture or a stack; a lazy one stays lazy.
+        A picture or a stack; a lazy one stays lazy. [°C]
     bad : ndarray of bool, optional
         (row, column); by default from :func:`find_bad_pixels`. Clusters fill from their rim.
+
+    Returns
+    -------
+    ndarray or xarray.DataArray
+        The repaired frames, of the kind that was given. [°C]
     """
     mask = find_bad_pixels(frames) if bad is None else np.asarray(as_frames(bad), dtype=bool)
     if mask.shape != (shape := frame_shape(frames)):

@@ -39,6 +39,7 @@ class Boundary:
     cold : bool or None
         Whether the bridge is colder than the wall.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     """
 
     histogram: Histogram
@@ -79,13 +80,20 @@ def find_boundary(
     linear : bool
         Whether to find edges too. A slope of the temperature along the bridge is then removed.
     along_deg : float, optional
-        The bridge's direction from +x towards +y; by default it is found.
+        The bridge's direction from +x towards +y; by default it is found. [°]
     cold : bool, optional
         Whether the bridge is the colder part. By default it is the more compact one.
 
+    Returns
+    -------
+    Boundary
+        The bridge's mask, outline and edges. If the histogram has one peak, it holds only a
+        warning.
+
     References
     ----------
-    .. [1] Baldinelli et al., Applied Energy 211 (2018) 854–864, section 5.
+    .. [1] Baldinelli et al. (2018), "A model for the improvement of thermal bridges quantitative
+       assessment by infrared thermography", Applied Energy 211, 854–864, section 5.
 
     Examples
     --------

@@ -45,8 +45,14 @@ def principal_components(frames: Any, *, count: int = 3) -> Components:
     ----------
     frames : array_like or xarray.DataArray
         (time, row, column). A pixel's gaps count as no change; if it has only gaps it stays NaN.
+        [°C]
     count : int
         At most this many components are returned, and fewer than there are frames.
+
+    Returns
+    -------
+    Components
+        The images, their courses over time, and their shares of the variance.
 
     Examples
     --------

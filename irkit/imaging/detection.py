@@ -44,19 +44,21 @@ class Finding:
     Attributes
     ----------
     kind : {"linear", "point"}
+        Whether it is a line or a spot.
     zone : Region
         A rectangle to measure it in: wide enough for its influence, and clear of other bridges.
     ends : ndarray
         The two ends ``[x, y]`` of its axis; for a point, its centre twice.
     along_deg : float or None
-        A linear bridge's direction, from +x towards +y.
+        A linear bridge's direction, from +x towards +y. [°]
     width : float
-        At half its contrast. The structure behind a covering may be much narrower.
+        At half its contrast, in the grid's unit. The structure behind a covering may be much
+        narrower.
     contrast : Estimate
         Its core minus the wall beside it. [K]
     confidence : float
         From 0 to 1: how well it passes the weakest of the tests for a bridge. It ranks findings,
-        and is no calibrated probability.
+        and is no calibrated probability. [-]
     air_leak : bool
         Whether it is cold and its flank is streaked, as where air comes in through a joint.
     """
@@ -150,7 +152,7 @@ def detect_bridges(
     least_contrast : float
         Fainter bridges are left out. [K]
     camera_pixel : float, optional
-        The size of the camera's pixels on `grid`, if the picture has been enlarged.
+        The size of the camera's pixels in the grid's unit, if the picture has been enlarged.
     sharp_spots : bool
         Count spots with sharp edges as point bridges, as for anchors seen from afar.
     envelope : Region or mask, optional
@@ -159,6 +161,13 @@ def detect_bridges(
     Returns
     -------
     Detection
+        The bridges with their zones, the doubtful findings, and a zone of sound wall.
+
+    Notes
+    -----
+    The constants of the confidence were tuned on model-labelled real pictures of 13 rooms and
+    façades. Far fewer bridges are found in pictures that were not among those; see the manual's
+    validation.
 
     Examples
     --------

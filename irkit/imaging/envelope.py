@@ -78,6 +78,10 @@ def find_envelope(image: Any, *, indoors: bool = False) -> Any:
     ndarray or xarray.DataArray of bool
         True on the envelope. A picture with no calm surface at all has none.
 
+    Notes
+    -----
+    The constants were tuned on model-labelled real pictures of 13 rooms and façades.
+
     Examples
     --------
     >>> room = np.full((120, 160), 18.0)

@@ -56,9 +56,20 @@ def temperature_histogram(image: Any) -> Histogram:
     image : array_like
         NaN outside the part that is wanted. [°C]
 
+    Returns
+    -------
+    Histogram
+        The distribution, its one or two peaks, and the threshold if there are two.
+
+    Notes
+    -----
+    The smoothing is 2.5 % of the range, or about the noise if that is more. A second peak must hold
+    0.5 % of the pixels, and the valley must fall below 85 % of it.
+
     References
     ----------
-    .. [1] Baldinelli et al., Applied Energy 211 (2018) 854–864, section 5 and Fig. 11.
+    .. [1] Baldinelli et al. (2018), "A model for the improvement of thermal bridges quantitative
+       assessment by infrared thermography", Applied Energy 211, 854–864, section 5 and Fig. 11.
 
     Examples
     --------

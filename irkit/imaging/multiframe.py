@@ -41,6 +41,7 @@ def super_resolve(frames: Any, *, scale: float = 2, transforms: NDArray | None =
     frames : array_like or xarray.DataArray
         (time, row, column); about twice `scale`² frames make the most of it. [°C]
     scale : int
+        How many times as many pixels each way, from 1 to 8.
     transforms : ndarray, optional
         From :func:`register`, which by default is called with the first frame as the reference.
 

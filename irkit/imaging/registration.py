@@ -27,7 +27,7 @@ def register(frames: Any, *, reference: int = 0, motion: Motion = "perspective")
     Parameters
     ----------
     frames : array_like
-        (time, row, column).
+        (time, row, column). [°C]
     reference : int
         The number of the frame that stays where it is.
     motion : {"perspective", "rigid", "shift"}
@@ -80,7 +80,17 @@ def _followed(stack: Any, reference: int, motion: Motion, pattern: Image | float
 def align(frames: Any, transforms: NDArray | None = None) -> Any:
     """Resample hand-held frames onto the reference frame; NaN where one does not reach.
 
-    `transforms` are those of :func:`register`, which is called if they are not given.
+    Parameters
+    ----------
+    frames : array_like or xarray.DataArray
+        (time, row, column); a lazy stack stays lazy. [°C]
+    transforms : ndarray, optional
+        From :func:`register`, which is called if they are not given.
+
+    Returns
+    -------
+    ndarray or xarray.DataArray
+        The frames as the reference frame would have seen them, of the kind that was given. [°C]
     """
     warped = partial(_warped, checked_transforms(as_stack(frames), transforms))
     return labelled_like(frames, map_numbered(warped, frames, frame_shape(frames)))

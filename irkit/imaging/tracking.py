@@ -47,7 +47,9 @@ class Track:
     doubts : ndarray
         (time, 2, 2): the covariance of where that puts a pixel. [pixels²]
     shape : (rows, columns)
+        Of a frame.
     lens : Lens or None
+        The one whose distortion was taken out, if any.
     stated : ndarray
         The view that each frame was said to show.
     blank, repeated, stray : ndarray
@@ -151,12 +153,19 @@ def track_frames(
     Parameters
     ----------
     frames : array_like or xarray.DataArray
-        (time, row, column). A lazy stack is read a piece at a time.
+        (time, row, column). A lazy stack is read a piece at a time. [°C]
     views : int or array_like
         How many views the frames pass through in turn; or the view of each, from 0, with -1 for
         frames to pass over. A frame that shows another view than this says is given to that one.
     lens : Lens, optional
+        The camera's, whose distortion is taken out before frames are compared.
     motion : {"perspective", "rigid", "shift"}
+        As for :func:`register`.
+
+    Returns
+    -------
+    Track
+        Each frame's view and movement, and the frames that are left out.
 
     Raises
     ------

@@ -32,9 +32,9 @@ class ZoneFit:
     fit : LayerFit
         For a zone, that of a strip or of equivalent layers to its mean contrast.
     slow_halo : float
-        The share of the zone's own ψ or χ that the wall around it gives back, by the section.
+        The share of the zone's own ψ or χ that the wall around it gives back, by the section. [-]
     per_excess : float or None
-        What turns the excesses of the zone's scan into ψ or χ.
+        What turns the excesses of the zone's scan into ψ or χ. [W/(m² K²)]
     section : SectionFit or None
         The members that were fitted to the zone's profile. The estimates are then theirs.
     """
@@ -53,14 +53,19 @@ class ActiveFit:
     Attributes
     ----------
     sound : ZoneFit
+        The sound wall's R and U.
     zones : dict of ZoneFit
+        Each zone's results, by its name.
     model : {"A", "C"}
+        The model that was used for the sound wall.
     reason : str
         Why that model, and where the outer layer came from.
     outer : LayerFit or None
         Model D's fit to the outer face, if there was one.
     series : ZoneSeries
+        What the test measured.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     """
 
     sound: ZoneFit
@@ -103,6 +108,7 @@ def fit_series(
     Parameters
     ----------
     series : ZoneSeries
+        What the test measured.
     model : {"auto", "A", "C", "D"}
         Model A holds the back of the insulation at a constant temperature [1]_ (Eq 27). Model C
         adds the outer layer and the outdoor temperature (Eq 28). D is model C with that layer from
@@ -126,8 +132,15 @@ def fit_series(
     skip_s : float
         Left out after the heating's start, while the flux meter lags. [s]
     uncertainty : Uncertainty, optional
+        The instruments' standard uncertainties; by default those of
+        :class:`irkit.core.Uncertainty`.
     heat_flow : {"horizontal", "upward", "downward"}
         Chooses ISO 6946's inner surface resistance.
+
+    Returns
+    -------
+    ActiveFit
+        The estimates of the sound wall and of each zone, with the fits and their warnings.
 
     Raises
     ------
@@ -136,13 +149,20 @@ def fit_series(
 
     Notes
     -----
+    The heating must last an hour or more, and six are advised. The priors of the strip, and the
+    misfit that a section is allowed, were tuned on simulated tests like those of
+    ``benchmarks/active_accuracy.py``.
+
     Made for walls that are insulated on the heated side, out of the sun. A section's ψ or χ is
     that of ISO 10211. Without one, ψ = L (U_zone − U) and χ = A (U_zone − U), by Eqs 3, 4 and 14.
     :func:`fit_paper` follows [1]_ without any of irkit's changes.
 
     References
     ----------
-    .. [1] François, Ibos, Feuillet and Meulemans (2021), Energy and Buildings 233, 110633.
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633.
     """
     options = {name: value for name, value in locals().items() if name != "series"}
     if model not in ("auto", "A", "C", "D") or temperature_input not in ("measured", "roots"):

@@ -105,6 +105,21 @@ def surface_fluxes(
     flux_in, flux_out : ndarray
         Positive outwards. [W/m²]
 
+    Notes
+    -----
+    In the Laplace domain, with the transfer functions of :func:`admittances`::
+
+        flux_in = (D/B) T_si − (1/B) T_se,   flux_out = (1/B) T_si − (A/B) T_se
+
+    Eq 28 of [1]_ is printed with the other sign on T_se.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 22 and 28.
+
     Examples
     --------
     >>> wall = [QuadrupoleLayer(2.0, 30)]
@@ -174,13 +189,40 @@ class RootSeries:
     ----------
     coefficients : ndarray
         αⱼ for j = 1, 2, …, with t in seconds and the rise in kelvins.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 20 and 21.
+
+    Examples
+    --------
+    >>> print(f"{RootSeries.fit([0, 1, 4, 9], [0, 2, 4, 6], order=2)(16.0):.1f}")
+    8.0
     """
 
     coefficients: NDArray[np.float64]
 
     @classmethod
     def fit(cls, time: ArrayLike, rise: ArrayLike, *, order: int = 7) -> "RootSeries":
-        """Fit the rise [K] against the time since the heating began [s]."""
+        """Fit the series to a measured rise, by least squares.
+
+        Parameters
+        ----------
+        time : array_like
+            Since the heating began. [s]
+        rise : array_like
+            Of the surface's temperature since then. [K]
+        order : int
+            The number of terms.
+
+        Returns
+        -------
+        RootSeries
+            The fitted series.
+        """
         times = np.asarray(time, dtype=float)
         check_between("The order", order, 1, 100)
         if times.size <= order or times.min() < 0 or not np.isfinite(times + rise).all():
@@ -195,6 +237,18 @@ class RootSeries:
 
         It has stopped once neither of the next two orders lowers it by 2 %, or at order 10, beyond
         which the powers are alike to the last digit.
+
+        Parameters
+        ----------
+        time : array_like
+            Since the heating began. [s]
+        rise : array_like
+            Of the surface's temperature since then. [K]
+
+        Returns
+        -------
+        int
+            The order for :meth:`fit`.
         """
         rises = np.asarray(rise, dtype=float)
         orders = range(1, min(_HIGHEST_ORDER + 1, rises.size))
@@ -206,7 +260,18 @@ class RootSeries:
         return np.maximum(time, 0)[..., None] ** self._powers @ self.coefficients
 
     def laplace(self, p: ArrayLike) -> NDArray[np.complex128]:
-        """Return the Laplace transform of the rise."""
+        """Return the Laplace transform of the rise.
+
+        Parameters
+        ----------
+        p : array_like
+            The Laplace variable. [1/s]
+
+        Returns
+        -------
+        ndarray
+            Σ αⱼ Γ(1 + 1/j) / p^(1 + 1/j). [K s]
+        """
         factors = self.coefficients * [gamma(power + 1) for power in self._powers]
         return np.asarray(p, dtype=complex)[..., None] ** -(self._powers + 1) @ factors
 

@@ -19,10 +19,20 @@ _WIDER = 1.25
 
 
 def fit_durations(fit: ActiveFit) -> dict[float, ActiveFit]:
-    """Return the fit that each shorter heating would have given, by its length. [s]
+    """Return the fit that each shorter heating would have given.
 
     Each uses nothing logged later, except h and which rare kinds of member to try. Lengths that
     cannot identify R are left out, and the last is `fit` itself.
+
+    Parameters
+    ----------
+    fit : ActiveFit
+        Of the whole test, from :func:`fit_series`.
+
+    Returns
+    -------
+    dict of float to ActiveFit
+        By the length of the heating, from an hour upwards. [s]
     """
     series, fits = fit.series, {}
     whole = series.heating_end - series.heating_start
@@ -49,10 +59,20 @@ def _with_fewer_kinds(fit: ActiveFit, name: str) -> BridgeProfile:
 
 
 def sufficient_duration(fits: Mapping[float, ActiveFit]) -> float | None:
-    """Return when the heating could have stopped, or None if the results were still moving. [s]
+    """Return when the heating could have stopped.
 
     From then on R and each zone's incidence factor stay within one final standard uncertainty of
     their final values, and their own uncertainties are at most a quarter larger.
+
+    Parameters
+    ----------
+    fits : mapping of float to ActiveFit
+        From :func:`fit_durations`.
+
+    Returns
+    -------
+    float or None
+        The shortest such length, or None if the results were still moving. [s]
     """
 
     def watched(fit: ActiveFit) -> list[Estimate]:

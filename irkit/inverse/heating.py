@@ -16,7 +16,7 @@ _COOLED = 0.15
 def find_heating(
     time: ArrayLike, temp_surface: ArrayLike, flux_in: ArrayLike, *, start: float | None = None
 ) -> tuple[float, float]:
-    """Return when the heating began and ended. [s]
+    """Return when the heating began and ended.
 
     The start is the foot of the flux's leap, near the hour in which the surface warmed most. The
     end is the record's, or the surface's peak if it cooled afterwards.
@@ -30,10 +30,19 @@ def find_heating(
     start : float, optional
         The start, if it is known; it is then only checked. [s]
 
+    Returns
+    -------
+    start, end : float
+        On the clock of `time`. [s]
+
     Raises
     ------
     DataError
         If the record holds no heating, or the flux has the wrong sign.
+
+    Notes
+    -----
+    A heating raises the surface by 2 K or more in all, and by 0.7 K or more within an hour.
 
     Examples
     --------

@@ -60,6 +60,18 @@ def invert_laplace(
         only suits diffusion; or De Hoog's accelerated Fourier series, as François et al. (2021)
         use, which also inverts oscillations.
 
+    Returns
+    -------
+    ndarray
+        The function at each `time`, in the transform's unit over seconds.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633.
+
     Examples
     --------
     >>> invert_laplace(lambda p: 1 / (p + 1), [1.0, 2.0]).round(5)

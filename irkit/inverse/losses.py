@@ -19,7 +19,7 @@ from irkit.surface.correlations import HeatFlow, standard_resistances
 
 
 def air_to_air_transmittance(R: Any, heat_flow: HeatFlow = "horizontal") -> Any:
-    """Return U = 1 / (R_si + R + R_se) (François et al. 2021, Eq 14). [W/(m² K)]
+    """Return a wall's U from its resistance, with ISO 6946's surfaces.
 
     Parameters
     ----------
@@ -27,6 +27,18 @@ def air_to_air_transmittance(R: Any, heat_flow: HeatFlow = "horizontal") -> Any:
         From surface to surface. [m² K/W]
     heat_flow : {"horizontal", "upward", "downward"}
         Chooses ISO 6946's inner surface resistance.
+
+    Returns
+    -------
+    float or ndarray
+        U = 1 / (R_si + R + R_se). [W/(m² K)]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eq 14.
 
     Examples
     --------

@@ -37,11 +37,15 @@ class PaperFit:
     Attributes
     ----------
     sound : PaperZone
+        The sound wall's R and U.
     zones : dict of PaperZone
+        Each zone's results, by its name.
     model : {"A", "C", "D"}
         D stands for model C with the outer layer from model D.
     outer_layer : QuadrupoleLayer
+        As given, assumed or fitted.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     """
 
     sound: PaperZone
@@ -72,6 +76,7 @@ def fit_paper(
     Parameters
     ----------
     series : ZoneSeries
+        What the test measured.
     model : {"auto", "A", "C", "D"}
         Eq 27; Eq 28 with the given outer layer; or Eq 28 with the outer layer from Eq 29. By
         default A if the outer face is constant or not logged, else C, or D with no layer given.
@@ -87,7 +92,15 @@ def fit_paper(
     skip_s : float
         Left out after the heating's start. [s]
     uncertainty : Uncertainty, optional
+        The instruments' standard uncertainties; by default those of
+        :class:`irkit.core.Uncertainty`.
     heat_flow : {"horizontal", "upward", "downward"}
+        The direction of the heat flow, which chooses ISO 6946's inner surface resistance.
+
+    Returns
+    -------
+    PaperFit
+        The estimates of the sound wall and of each zone, with the fitted layers.
 
     Notes
     -----
@@ -97,7 +110,10 @@ def fit_paper(
 
     References
     ----------
-    .. [1] François, Ibos, Feuillet and Meulemans (2021), Energy and Buildings 233, 110633.
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 20–41.
     """
     if model not in ("auto", "A", "C", "D") or not skip_s >= 0:
         raise DataError("The model is 'auto', 'A', 'C' or 'D', and skip_s cannot be negative.")

@@ -113,7 +113,33 @@ def _noise(reduced: NDArray, free: NDArray, residuals: NDArray) -> NDArray:
 def fit_model_d(
     series: ZoneSeries, start: NDArray, free: NDArray, u: Uncertainty
 ) -> tuple[NDArray, Errors]:
-    """Fit Eq 29 to the outer face's variations, after the first quarter of its log."""
+    """Fit Eq 29 to the outer face's variations, after the first quarter of its log.
+
+    Parameters
+    ----------
+    series : ZoneSeries
+        What the test measured.
+    start : ndarray
+        The logarithms of the outer layer's R and b to start from. [m² K/W], [J/(m² K √s)]
+    free : ndarray of bool
+        Which of the two are fitted.
+    u : Uncertainty
+        The instruments' standard uncertainties.
+
+    Returns
+    -------
+    ln_values : ndarray
+        The two logarithms as fitted.
+    errors : dict of str to ndarray
+        How each source of error moves them.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eq 29.
+    """
     time, temperature = outer_means(series, "temp_surface_out", "D")
     if np.ptp(temperature) < CONSTANT:
         raise DataError("Model D needs an outer face that swings by 1 K or more. Choose A or C.")

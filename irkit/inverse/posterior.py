@@ -35,7 +35,9 @@ class PosteriorCheck:
     quantity : str
         ``R`` for the sound wall; for a zone ``psi``, ``chi`` or, with no size, ``U``.
     draws : ndarray
+        Samples of that quantity, in its unit.
     linear : Estimate
+        What the fit itself gives, in the same unit.
     sampler : Posterior
         With the convergence diagnostics of that quantity. Single layers mix more slowly.
     """
@@ -80,6 +82,22 @@ def sample_fit(
     exactly. A zone's contrast is not allowed to move the sound wall, whose small effect on it is
     added from the budget. For a section, each likely kind of member is sampled with the wall
     around it, and the draws are pooled by the kinds' probabilities.
+
+    Parameters
+    ----------
+    fit : ActiveFit
+        From :func:`fit_series`.
+    zone : str, optional
+        The name of a zone; by default the sound wall is sampled.
+    max_steps : int
+        The sampler stops here if it has not converged before.
+    seed : int
+        Of the sampler.
+
+    Returns
+    -------
+    PosteriorCheck
+        The draws beside the linearised estimate, and whether the two agree.
     """
     if zone is not None and zone not in fit.zones:
         raise DataError(f"There is no zone {zone!r}, only: {', '.join(fit.zones)}.")

@@ -59,14 +59,32 @@ def admittances(layers: Sequence[QuadrupoleLayer], p: ArrayLike) -> Admittances:
     Parameters
     ----------
     layers : sequence of QuadrupoleLayer
+        From indoors to outdoors.
     p : array_like
         The Laplace variable, anywhere off the negative real axis. [1/s]
 
+    Returns
+    -------
+    Admittances
+        `inner` = D/B, `through` = 1/B and `outer` = A/B, each in the shape of `p`. [W/(m² K)]
+
     Notes
     -----
+    The wall's quadrupole [[A, B], [C, D]] is the product of its layers'. A layer of resistance R
+    and effusivity b has, with x = R b √p::
+
+        A = D = cosh x,   B = sinh x / (b √p),   C = b √p sinh x
+
     Equal to the matrix product of François et al. (2021), Eqs 22–26, but layers are added one by
     one through tanh and sech, which stay bounded where cosh and sinh overflow. The outer
     temperature lowers the inner flux: Eq 28 is printed with the opposite sign.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 22–28.
 
     Examples
     --------
@@ -91,8 +109,21 @@ def insulated_admittance(layer: QuadrupoleLayer, p: ArrayLike) -> NDArray[np.com
     Parameters
     ----------
     layer : QuadrupoleLayer
+        Its resistance R and its effusivity b.
     p : array_like
         The Laplace variable. [1/s]
+
+    Returns
+    -------
+    ndarray
+        C/A, in the shape of `p`. [W/(m² K)]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eq 29.
 
     Examples
     --------
@@ -117,7 +148,20 @@ def batch_admittances(walls: NDArray[np.float64], root_p: NDArray[np.complex128]
 
 @kernel
 def wall_admittances(layers: NDArray[np.float64], root_p: complex) -> tuple[complex, ...]:
-    """Return the inner, through and outer admittance; layers of no resistance are absent."""
+    """Return the inner, through and outer admittance; layers of no resistance are absent.
+
+    Parameters
+    ----------
+    layers : ndarray, (layer, 2)
+        Each one's R and b, from indoors. [m² K/W], [J/(m² K √s)]
+    root_p : complex
+        The root of the Laplace variable. [1/√s]
+
+    Returns
+    -------
+    inner, through, outer : complex
+        As from :func:`admittances`. [W/(m² K)]
+    """
     inner = through = outer = 0j
     for index in range(len(layers) - 1, -1, -1):
         resistance, effusivity = layers[index]

@@ -92,7 +92,7 @@ class LayerFit:
     Attributes
     ----------
     time : ndarray
-        [s]
+        The middle of each window. [s]
     measured, residuals : ndarray
         The flux, and what the model leaves of it. [W/m²]
     sensitivities : dict of str to ndarray
@@ -100,6 +100,14 @@ class LayerFit:
     whiteness : Whiteness
         Of the residuals, once weighted for the noise of the sensors.
     converged : bool
+        Whether the solver settled.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 32–36.
     """
 
     time: NDArray[np.float64] = field(repr=False)
@@ -149,13 +157,51 @@ class LayerFit:
 
 
 def unit_covariance(reduced: NDArray) -> NDArray[np.float64]:
-    """Return (XᵀX)⁻¹ for the sensitivities X, (sample, parameter): Eqs 33–34 for a noise of 1."""
+    """Return the covariance of a fit's relative errors, for a noise of 1 W/m².
+
+    Parameters
+    ----------
+    reduced : ndarray, (sample, parameter)
+        The reduced sensitivities X = β ∂φ/∂β. [W/m²]
+
+    Returns
+    -------
+    ndarray
+        (XᵀX)⁻¹, to be multiplied by the noise's variance. [m⁴/W²]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 33 and 34.
+    """
     inverse = np.linalg.pinv(reduced)
     return inverse @ inverse.T
 
 
 def correlation_table(reduced: NDArray, sigma: float) -> NDArray[np.float64]:
-    """Return V_cor of François et al. (2021), Eqs 35–36, for a noise `sigma` [W/m²]."""
+    """Return V_cor, which says how well a fit can tell its parameters apart.
+
+    Parameters
+    ----------
+    reduced : ndarray, (sample, parameter)
+        The reduced sensitivities β ∂φ/∂β. [W/m²]
+    sigma : float
+        The standard deviation of the flux's noise. [W/m²]
+
+    Returns
+    -------
+    ndarray
+        Relative standard deviations on the diagonal, and correlations off it. [-]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 35 and 36.
+    """
     covariance = unit_covariance(reduced)
     sigmas = np.sqrt(covariance.diagonal())
     matrix = covariance / np.maximum(np.outer(sigmas, sigmas), 1e-300)

@@ -50,7 +50,18 @@ class Response:
         return np.hstack(paths).reshape(*ln_values.shape[:-1], -1)
 
     def sensitivities(self, ln_values: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Return β ∂φ/∂β as (window, parameter)."""
+        """Return the flux's reduced sensitivity to each parameter β.
+
+        Parameters
+        ----------
+        ln_values : ndarray
+            The logarithms of R1, b1, R2, …
+
+        Returns
+        -------
+        ndarray, (window, parameter)
+            β ∂φ/∂β. [W/m²]
+        """
         steps = STEP * np.eye(ln_values.size)
         return (self(ln_values + steps) - self(ln_values - steps)).T / (2 * STEP)
 

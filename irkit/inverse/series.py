@@ -40,14 +40,15 @@ class ZoneSeries:
     h : Estimate, optional
         The surface coefficient during the heating, which the zones need. [W/(m² K)]
     h_before : Estimate, optional
-        The same before the heating; by default `h`, within 10 %.
+        The same before the heating; by default `h`, within 10 %. [W/(m² K)]
     contrast_gain : Estimate
-        1, with the relative error of the contrasts from emissivity and the camera.
+        1, with the relative error of the contrasts from emissivity and the camera. [-]
     heating_start, heating_end : float
         Found by default. Nothing after the end is fitted. [s]
     origin : pandas.Timestamp or pandas.Timedelta, optional
         The logger's clock at time zero.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     scans : mapping of str to BridgeScan
         Each zone on the contrast late in the heating, for the report.
     profiles : mapping of str to BridgeProfile
@@ -116,11 +117,33 @@ class ZoneSeries:
         return np.where(np.less(time, self.heating_start), before.value, during.value)
 
     def zone_temperature(self, zone: str) -> NDArray[np.float64]:
-        """Return a zone's mean surface temperature (François et al. 2021, Eq 41). [°C]"""
+        """Return a zone's mean surface temperature.
+
+        Parameters
+        ----------
+        zone : str
+            Its name.
+
+        Returns
+        -------
+        ndarray
+            The sound wall's probe plus the contrast, at each time. [°C]
+        """
         return self.temp_surface + self.contrasts[zone]
 
     def zone_flux(self, zone: str) -> NDArray[np.float64]:
-        """Return a zone's mean flux, φ − h × contrast (François et al. 2021, Eq 40). [W/m²]"""
+        """Return a zone's mean heat flux, by :func:`extrapolated_flux`.
+
+        Parameters
+        ----------
+        zone : str
+            Its name.
+
+        Returns
+        -------
+        ndarray
+            The sound wall's flux less h × contrast, at each time. [W/m²]
+        """
         return extrapolated_flux(self.flux_in, self.h_at(self.time), self.contrasts[zone])
 
     def _checked(self, values: ArrayLike, name: str) -> NDArray[np.float64]:
@@ -131,9 +154,29 @@ class ZoneSeries:
 
 
 def extrapolated_flux(flux_sound: Any, h: Any, contrast: Any) -> Any:
-    """Return the flux [W/m²] where the inner surface is warmer than the sound wall by `contrast`.
+    """Return the flux where the inner surface is warmer than the sound wall by `contrast`.
 
-    This is Eq 40 of François et al. (2021), which counts flux leaving the surface.
+    Parameters
+    ----------
+    flux_sound : array_like
+        Into the sound wall. [W/m²]
+    h : array_like
+        The surface coefficient, taken to be the same in both places. [W/(m² K)]
+    contrast : array_like
+        The surface's temperature minus the sound wall's. [K]
+
+    Returns
+    -------
+    ndarray or float
+        `flux_sound` − h × `contrast`. Eq 40 has a plus, as it counts flux leaving the surface.
+        [W/m²]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eq 40.
     """
     return flux_sound - h * contrast
 
@@ -147,6 +190,11 @@ def resample_contrast(time: ArrayLike, frame_time: ArrayLike, contrast: ArrayLik
         Of the log and of the frames, from one origin. [s]
     contrast : array_like
         Zone minus sound wall within each frame; NaN in frames that do not see the zone. [K]
+
+    Returns
+    -------
+    ndarray
+        The contrast at each `time`, by a cubic that does not overshoot. [K]
 
     Examples
     --------

@@ -37,7 +37,25 @@ class Curve(ABC):
 
 @dataclass(frozen=True)
 class CameraCurve(Curve):
-    """A camera's own calibration: counts = r1 / (r2 (exp(b / T) − f)) − o, with T in kelvin."""
+    """A camera's own calibration: counts = r1 / (r2 (exp(b / T) − f)) − o, with T in kelvin.
+
+    Attributes
+    ----------
+    r1, r2 : float
+        The two constants whose ratio scales radiance to counts. [counts], [-]
+    b : float
+        The second radiation constant over the camera's effective wavelength. [K]
+    f : float
+        It is 1 for Planck's law, and the maker may fit another value. [-]
+    o : float
+        What is added to the counts to make them proportional to radiance. [counts]
+
+    Examples
+    --------
+    >>> curve = CameraCurve(r1=16000.0, r2=0.04, b=1430.0, f=1.0, o=-300.0)
+    >>> print(f"{curve.temperature(curve.signal(20.0)):.2f}")
+    20.00
+    """
 
     kind = "camera"
     r1: float
@@ -62,7 +80,25 @@ class CameraCurve(Curve):
 
 @dataclass(frozen=True)
 class FourthPowerCurve(Curve):
-    """Radiance over all wavelengths, σT⁴/π [W/(m² sr)], as in François et al. (2021), Eq 8."""
+    """Radiance over all wavelengths, σT⁴/π [W/(m² sr)], as in François et al. (2021), Eq 8.
+
+    Notes
+    -----
+    A camera sees only a band, in which radiance rises a little faster than T⁴. Prefer
+    :class:`BandCurve` where the band is known.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eq 8.
+
+    Examples
+    --------
+    >>> print(f"{FourthPowerCurve().signal(20.0):.1f}")
+    133.3
+    """
 
     kind = "fourth_power"
 
@@ -116,7 +152,20 @@ class BandCurve(Curve):
 
 @dataclass(frozen=True)
 class TableCurve(Curve):
-    """A calibration given as points [°C], joined by straight lines; NaN beyond them."""
+    """A calibration given as points [°C], joined by straight lines; NaN beyond them.
+
+    Attributes
+    ----------
+    temperatures : tuple of float
+        Two or more, rising. [°C]
+    signals : tuple of float
+        The signal at each, rising too, in the camera's own unit.
+
+    Examples
+    --------
+    >>> print(TableCurve((0, 40), (1000, 3000)).temperature(1500))
+    10.0
+    """
 
     kind = "table"
     temperatures: tuple[float, ...]
@@ -143,7 +192,23 @@ class TableCurve(Curve):
 
 
 def curve_from_dict(stored: Mapping[str, Any]) -> Curve:
-    """Return the curve described by ``curve.to_dict()``, as in a thermogram's ``attrs``."""
+    """Return the curve described by ``curve.to_dict()``, as in a thermogram's ``attrs``.
+
+    Parameters
+    ----------
+    stored : mapping
+        The curve's ``kind`` and its constants.
+
+    Returns
+    -------
+    Curve
+        One that equals the curve that was stored.
+
+    Examples
+    --------
+    >>> curve_from_dict({"kind": "band", "band_um": [8, 14]})
+    BandCurve(band_um=(8.0, 14.0))
+    """
     kinds: dict[str, Any] = {each.kind: each for each in Curve.__subclasses__()}
     fields = dict(stored)
     return kinds[fields.pop("kind")](**fields)

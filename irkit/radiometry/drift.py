@@ -27,13 +27,14 @@ def complete_readings(time: ArrayLike, readings: ArrayLike) -> NDArray:
     Parameters
     ----------
     time : array_like, (frames,)
+        Of each frame, in any unit.
     readings : array_like, (frames, areas)
         NaN where a frame does not see an area. [°C]
 
     Returns
     -------
-    ndarray
-        Still NaN for frames and areas that no chain reaches.
+    ndarray, (frames, areas)
+        The readings with their gaps filled. Frames and areas that no chain reaches stay NaN. [°C]
 
     Examples
     --------

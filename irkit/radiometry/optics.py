@@ -70,16 +70,26 @@ def surface_temperature(signal: ArrayLike, curve: Curve, optics: Optics) -> NDAr
         Counts or radiance, in the units of `curve`. For apparent temperatures, pass
         ``curve.signal(temp_apparent)``.
     curve : Curve
+        How the camera's signal depends on a black body's temperature.
     optics : Optics
+        The surface's emissivity, what it reflects, and what lies between it and the camera.
 
     Returns
     -------
     ndarray
         NaN where no temperature could give the signal. [°C]
 
+    Notes
+    -----
+    This solves the equation of :func:`sensor_signal` for T, without linearising it. The surface
+    must be grey and matt, which fails for bare metal, for glass, and beyond about 60° from square.
+
     References
     ----------
-    François, Ibos, Feuillet and Meulemans (2021), Energy and Buildings 233, 110633, Eqs 7–9.
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eqs 7–9.
 
     Examples
     --------
@@ -94,17 +104,73 @@ def surface_temperature(signal: ArrayLike, curve: Curve, optics: Optics) -> NDAr
 
 @per_pixel("", plain=True)
 def sensor_signal(temp_surface: ArrayLike, curve: Curve, optics: Optics) -> NDArray:
-    """Return what a camera receives from a surface; the inverse of :func:`surface_temperature`."""
+    """Return what a camera receives from a surface; the inverse of :func:`surface_temperature`.
+
+    Parameters
+    ----------
+    temp_surface : array_like
+        The surface's temperature. [°C]
+    curve : Curve
+        How the camera's signal depends on a black body's temperature.
+    optics : Optics
+        The surface's emissivity, what it reflects, and what lies between it and the camera.
+
+    Returns
+    -------
+    ndarray
+        Counts or radiance, in the units of `curve`.
+
+    Notes
+    -----
+    With B the `curve`, ε the emissivity, and τ and τ_w the transmissions of the air and a window::
+
+        S = τ_w [τ (ε B(T) + (1 − ε) B(T_env)) + (1 − τ) B(T_air)] + (1 − τ_w) B(T_window)
+
+    With no window this is Eq 7 of [1]_.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eq 7.
+
+    Examples
+    --------
+    >>> from irkit.radiometry import TableCurve
+    >>> print(sensor_signal(10.0, TableCurve((0, 40), (0, 4000)), Optics(0.9, 20.0)))
+    1100.0
+    """
     gain, background = optics.gain_and_background(curve)
     return gain * curve.signal(temp_surface) + background
 
 
 def recorrect(temperature: ArrayLike, curve: Curve, old: Optics, new: Optics) -> NDArray:
-    """Undo the correction `old` of temperatures [°C], and apply `new` in its place.
+    """Undo one correction of a picture's temperatures, and apply another in its place.
 
     ``Optics()`` corrects nothing: as `old` it takes apparent temperatures, as `new` it gives them.
     A DataArray gives a plain array, and a warning if its ``attrs`` contradict `old`.
     :func:`irkit.compensate` takes the old correction from them, and keeps the labels.
+
+    Parameters
+    ----------
+    temperature : array_like
+        As corrected with `old`. [°C]
+    curve : Curve
+        How the camera's signal depends on a black body's temperature.
+    old, new : Optics
+        The correction that the temperatures hold, and the one that is wanted.
+
+    Returns
+    -------
+    ndarray
+        The temperatures as corrected with `new`; NaN where none could give the signal. [°C]
+
+    Examples
+    --------
+    >>> from irkit.radiometry import FourthPowerCurve
+    >>> print(f"{recorrect(15.0, FourthPowerCurve(), Optics(), Optics(0.9, 20.0)):.2f}")
+    14.43
     """
     if is_labelled(temperature):
         _compare(temperature.attrs, old)  # type: ignore[union-attr]
@@ -139,7 +205,21 @@ def _compare(attrs: Mapping[str, Any], old: Optics) -> None:
 
 @dataclass(frozen=True)
 class Atmosphere:
-    """The constants of FLIR's two-band model of damp air; files carry their own."""
+    """The constants of FLIR's two-band model of damp air; files carry their own.
+
+    Attributes
+    ----------
+    alpha1, alpha2 : float
+        The attenuation of dry air in each band. [1/√m]
+    beta1, beta2 : float
+        What water vapour adds to it. [1/√m for each √(g/m³)]
+    x : float
+        The weight of the first band; the second has 1 − x. [-]
+
+    Notes
+    -----
+    See :func:`air_transmission` for the formula.
+    """
 
     alpha1: float = 0.006569
     alpha2: float = 0.01262
@@ -151,10 +231,33 @@ class Atmosphere:
 def air_transmission(
     distance_m: float, temp_air: float, humidity_pct: float, atmosphere: Atmosphere | None = None
 ) -> float:
-    """Return the share of long-wave radiation that crosses `distance_m` of air at `temp_air` [°C].
+    """Return the share of long-wave radiation that crosses a path of damp air.
 
     The air is one path over the whole distance, which reproduces the maker's software. Two paths
     of half the length absorb too much, because of the square root.
+
+    Parameters
+    ----------
+    distance_m : float
+        From the surface to the camera, d. [m]
+    temp_air : float
+        The air's temperature on the way. [°C]
+    humidity_pct : float
+        Its relative humidity, from 0 to 100. [%]
+    atmosphere : Atmosphere, optional
+        The model's constants; by default those that FLIR's files usually hold.
+
+    Returns
+    -------
+    float
+        The transmission τ, for :class:`Optics`. [-]
+
+    Notes
+    -----
+    With w the water in the air in g/m³, and t its temperature in °C::
+
+        τ = x exp(−√d (α₁ + β₁ √w)) + (1 − x) exp(−√d (α₂ + β₂ √w))
+        w = humidity / 100 × exp(1.5587 + 0.06939 t − 2.7816e-4 t² + 6.8455e-7 t³)
 
     Examples
     --------

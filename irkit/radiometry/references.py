@@ -27,21 +27,43 @@ def reflected_temperature(
     mirror_emissivity: float = 0.0,
     temp_mirror: ArrayLike | None = None,
 ) -> NDArray:
-    """Return T_env, the temperature of the surroundings that a crumpled foil reflects [°C].
+    """Return T_env, the temperature of the surroundings that a crumpled foil reflects.
 
     Parameters
     ----------
     temp_apparent : array_like
         What the camera reads on the foil with emissivity set to 1. [°C]
     curve : Curve
+        How the camera's signal depends on a black body's temperature.
     mirror_emissivity : float
+        The foil's own emissivity ε_m, which is under 0.1 for aluminium. [-]
     temp_mirror : array_like, optional
         The foil's own temperature; without it the foil counts as a perfect mirror. [°C]
+
+    Returns
+    -------
+    ndarray or float
+        The T_env that solves B(T_apparent) = ε_m B(T_mirror) + (1 − ε_m) B(T_env), where B is the
+        `curve`. [°C]
 
     Notes
     -----
     A camera's offset does not cancel between the two readings. With a contact probe on the wall,
     use :func:`fit_correction`.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, section 3.3.2.
+
+    Examples
+    --------
+    >>> from irkit.radiometry import FourthPowerCurve
+    >>> foil = dict(mirror_emissivity=0.1, temp_mirror=18.0)
+    >>> print(f"{reflected_temperature(20.0, FourthPowerCurve(), **foil):.2f}")
+    20.22
     """
     if temp_mirror is None:
         return np.asarray(temp_apparent, dtype=float)
@@ -60,6 +82,7 @@ class Correction:
     offset, pivot, temp_reflected : ndarray
         One for each frame. [K], [°C], [°C]
     gain : float
+        The camera's contrasts over the true ones, the same in all frames. [-]
     """
 
     offset: NDArray
@@ -101,20 +124,43 @@ def fit_correction(
         The camera's apparent temperature at each contact probe, and the probe's own reading. With
         no probes (no columns), the camera is taken at its word. [°C]
     curve : Curve
+        How the camera's signal depends on a black body's temperature.
     emissivity : float
-        Of the wall at the probes.
+        Of the wall at the probes. It must exceed the mirror's by 0.2 or more. [-]
     temp_reflected : array_like, optional
         T_env in each frame, where there is no mirror. [°C]
     mirror_readings, mirror_emissivity, temp_mirror : optional
         As for :func:`reflected_temperature`, one for each frame.
     fit_gain : bool
-        Fit one gain for all frames, from the differences between probes within a frame.
+        Fit one gain for all frames, from the differences between probes within a frame. That needs
+        two probes 1 K apart.
+
+    Returns
+    -------
+    Correction
+        The offset and T_env in each frame, and the gain.
 
     Notes
     -----
     The least-squares match to probes is that of Baldinelli et al. (2018), section 5, and the
     mirror is that of François et al. (2021), section 3.3.2. Each needs the other's result, so
     the two are iterated until they agree.
+
+    References
+    ----------
+    .. [1] Baldinelli et al. (2018), "A model for the improvement of thermal bridges quantitative
+       assessment by infrared thermography", Applied Energy 211, 854–864, section 5.
+    .. [2] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, section 3.3.2.
+
+    Examples
+    --------
+    >>> from irkit.radiometry import FourthPowerCurve
+    >>> curve = FourthPowerCurve()
+    >>> fit_correction([[19.5]], [[18.0]], curve, emissivity=1, temp_reflected=20).offset
+    array([1.5])
     """
     readings, probes = np.atleast_2d(probe_readings), np.atleast_2d(temp_probes)
     frames = len(readings)
@@ -158,7 +204,24 @@ def fit_correction(
 def emissivity_from_contact(
     temp_apparent: ArrayLike, temp_surface: ArrayLike, temp_reflected: ArrayLike, curve: Curve
 ) -> NDArray:
-    """Return the emissivity at which the camera agrees with a contact reading. All in °C.
+    """Return the emissivity at which the camera agrees with a contact reading.
+
+    Parameters
+    ----------
+    temp_apparent : array_like
+        What the camera reads on the surface with its emissivity set to 1. [°C]
+    temp_surface : array_like
+        The contact reading. It must lie 1 K or more from `temp_reflected`, and 10 K is better. [°C]
+    temp_reflected : array_like
+        The apparent temperature of what the surface reflects, T_env. [°C]
+    curve : Curve
+        How the camera's signal depends on a black body's temperature.
+
+    Returns
+    -------
+    ndarray or float
+        ε = (B(T_apparent) − B(T_env)) / (B(T_surface) − B(T_env)), where B is the `curve`. It holds
+        in the camera's band and direction. [-]
 
     Examples
     --------
@@ -184,7 +247,30 @@ def emissivity_from_tape(
     *,
     tape_emissivity: float = 0.95,
 ) -> NDArray:
-    """Return a surface's emissivity from tape on it at the same temperature. All in °C."""
+    """Return a surface's emissivity from tape on it at the same temperature.
+
+    Parameters
+    ----------
+    temp_apparent, temp_apparent_tape : array_like
+        What the camera reads on the surface and on the tape, with its emissivity set to 1. [°C]
+    temp_reflected : array_like
+        The apparent temperature of what the surface reflects, T_env. [°C]
+    curve : Curve
+        How the camera's signal depends on a black body's temperature.
+    tape_emissivity : float
+        The default is the usual figure for matt electrical tape. [-]
+
+    Returns
+    -------
+    ndarray or float
+        The emissivity by :func:`emissivity_from_contact`, with the tape as the thermometer. [-]
+
+    Examples
+    --------
+    >>> from irkit.radiometry import FourthPowerCurve
+    >>> print(f"{emissivity_from_tape(38.2, 39.1, 20.0, FourthPowerCurve()):.2f}")
+    0.90
+    """
     tape = Optics(tape_emissivity, temp_reflected)
     temp_surface = recorrect(temp_apparent_tape, curve, Optics(), tape)
     return emissivity_from_contact(temp_apparent, temp_surface, temp_reflected, curve)

@@ -17,11 +17,11 @@ class AirProperties:
     Attributes
     ----------
     conductivity : ndarray or float
-        [W/(m K)]
+        The thermal conductivity λ. [W/(m K)]
     kinematic_viscosity : ndarray or float
-        [m²/s]
+        The viscosity over the density, ν. [m²/s]
     prandtl : ndarray or float
-        [-]
+        The Prandtl number, c_p μ / λ. [-]
     """
 
     conductivity: NDArray[np.floating]
@@ -36,6 +36,20 @@ def air_properties(temp_air: ArrayLike) -> AirProperties:
     ----------
     temp_air : array_like
         For a convection correlation, the film temperature: the mean of surface and air. [°C]
+
+    Returns
+    -------
+    AirProperties
+        Each has the shape of `temp_air`.
+
+    Notes
+    -----
+    The viscosity μ and the conductivity λ each follow, with T in kelvin::
+
+        x = x₀ (T / 273.15)^1.5 (273.15 + S) / (T + S)
+
+    For μ, x₀ is 1.716e-5 Pa s and S is 110.4 K. For λ they are 0.0241 W/(m K) and 194 K. The
+    specific heat is taken as 1006 J/(kg K), which is within 0.2 % from −40 to 50 °C.
 
     Examples
     --------

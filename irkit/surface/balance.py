@@ -21,10 +21,13 @@ class Balance:
     Parameters
     ----------
     exposure : BoundaryCondition
-        With one emissivity.
+        What the surface exchanges heat with. It must have one emissivity, not a map.
     uncertainty : Uncertainty, optional
+        The instruments' standard uncertainties; by default those of
+        :class:`irkit.core.Uncertainty`.
     temp_air, temp_radiant, wind, h : Estimate, optional
-        Where the exposure's values have budgets of their own, these replace `uncertainty`.
+        Where the exposure's values have budgets of their own, these replace `uncertainty`. [°C],
+        [°C], [m/s], [W/(m² K)]
 
     Examples
     --------

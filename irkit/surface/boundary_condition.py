@@ -36,6 +36,7 @@ class BoundaryCondition:
     Attributes
     ----------
     side : {"inside", "outside"}
+        The face of the wall.
     temp_air : float
         On that side. [°C]
     convection : str or float or PowerLaw
@@ -87,7 +88,18 @@ class BoundaryCondition:
 
     @per_pixel("W/(m2 K)", plain=True)
     def radiative(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
-        """Return the radiative coefficient at each surface temperature. [W/(m² K)]"""
+        """Return the radiative coefficient at each surface temperature.
+
+        Parameters
+        ----------
+        temp_surface : array_like
+            The surface's temperature. [°C]
+
+        Returns
+        -------
+        ndarray or float
+            h_r of :func:`radiative_coefficient`. [W/(m² K)]
+        """
         return radiative_coefficient(temp_surface, self._radiant, emissivity=self.emissivity)
 
     @per_pixel("W/(m2 K)")
@@ -121,16 +133,42 @@ class BoundaryCondition:
 
     @per_pixel("degC")
     def operative_temperature(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
-        """Return the air and radiant temperatures, weighted by their coefficients. [°C]"""
+        """Return the air and radiant temperatures, weighted by their coefficients.
+
+        Parameters
+        ----------
+        temp_surface : array_like
+            The surface's temperature. [°C]
+
+        Returns
+        -------
+        ndarray or float
+            (h_c T_air + h_r T_radiant) / (h_c + h_r). [°C]
+        """
         radiative_share = self.radiative(temp_surface) / self.h(temp_surface)
         return self.temp_air + radiative_share * (self._radiant - self.temp_air)
 
     @per_pixel("W/m2", plain=True)
     def flux(self, temp_surface: ArrayLike) -> NDArray[np.floating]:
-        """Return the heat flux through each pixel, positive from indoors to outdoors. [W/m²]
+        """Return the heat flux through each pixel, positive from indoors to outdoors.
 
-        This is Eq 10 of O'Grady et al. (2017) outside, and with natural convection the
-        numerator of Eq 25 of Bienvenido-Huertas et al. (2019) inside. NaN stays NaN.
+        Parameters
+        ----------
+        temp_surface : array_like
+            The surface's temperature. [°C]
+
+        Returns
+        -------
+        ndarray or float
+            h_c (T_s − T_air) + ε σ (T_s⁴ − T_radiant⁴) outside, and the same with the other sign
+            inside. NaN stays NaN. [W/m²]
+
+        References
+        ----------
+        .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+           envelope thermal bridges influenced by wind velocity using the outdoor infrared
+           thermography technique", Applied Energy 208, 1038–1052,
+           doi:10.1016/j.apenergy.2017.09.047, Eq 10.
         """
         surface = np.asarray(temp_surface, float)
         leaving = self.convective(surface) * (surface - self.temp_air)
@@ -188,6 +226,11 @@ def radiant_temperature(
     sky_view : float
         The sky's share of the view: 0.5 for an unobstructed wall, 1 for a flat roof. [-]
 
+    Returns
+    -------
+    ndarray or float
+        The T_r for which T_r⁴ = F T_sky⁴ + (1 − F) T_ground⁴ in kelvin, where F is `sky_view`. [°C]
+
     Examples
     --------
     >>> print(f"{radiant_temperature(-25.0, 0.0):.1f}")
@@ -207,12 +250,25 @@ def operative_temperature(
     Parameters
     ----------
     temp_surface : array_like
-        [°C]
+        The surface's temperature. [°C]
     flux : array_like
         Positive from indoors to outdoors. [W/m²]
     h : array_like
         Total surface coefficient. [W/(m² K)]
     side : {"inside", "outside"}
+        The face of the wall.
+
+    Returns
+    -------
+    ndarray or float
+        T_s + q / h inside, and T_s − q / h outside. It is the temperature that the surface would
+        have if no heat crossed it. [°C]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eq 3.
 
     Examples
     --------

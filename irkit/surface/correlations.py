@@ -59,6 +59,12 @@ def radiative_coefficient(
         εσ(T_s + T_r)(T_s² + T_r²), Eq 1 of O'Grady et al. (2017). Times T_s − T_r it is the
         fourth-power law exactly; the usual 4εσT_m³ is 0.13 % less at 20 K apart. [W/(m² K)]
 
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eq 1.
+
     Examples
     --------
     >>> print(f"{radiative_coefficient(18.0, 22.0, emissivity=0.9):.2f}")
@@ -86,9 +92,9 @@ def forced_convection(
     temp_surface, temp_air : array_like
         Air properties are taken at their mean. [°C]
     wind : array_like
-        Free-stream speed near the wall. [m/s]
+        Free-stream speed near the wall, w, from 0 to 60. [m/s]
     length_m : float
-        The wind's path over the surface. [m]
+        The wind's path over the surface, L. [m]
     flow : {"laminar", "mixed", "turbulent"}
         Eqs 16, 17 and 18 of O'Grady et al. (2017). Rough surfaces, obstacles and fans make the
         flow turbulent from the edge. Mixed flow is laminar up to Re = 5 × 10⁵, so below that
@@ -97,7 +103,24 @@ def forced_convection(
     Returns
     -------
     ndarray or float
-        Without radiation. [W/(m² K)]
+        h_c = Nu λ / L, without radiation. [W/(m² K)]
+
+    Notes
+    -----
+    With Re = w L / ν, and the air's λ, ν and Pr from :func:`air_properties`::
+
+        laminar     Nu = 0.664 Re^0.5 Pr^⅓
+        mixed       Nu = (0.037 Re^0.8 − 871) Pr^⅓
+        turbulent   Nu = 0.037 Re^0.8 Pr^⅓
+
+    Buoyancy is left out, so h_c reads low in a wind of under about 1 m/s.
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eqs 2 and
+       14–18.
 
     Examples
     --------
@@ -132,14 +155,26 @@ def natural_convection(
     Returns
     -------
     ndarray or float
-        Without radiation. [W/(m² K)]
+        The convective coefficient h_c, without radiation. [W/(m² K)]
 
     Notes
     -----
+    With L the height, ΔT the difference, and the air's λ, ν and Pr at the mean temperature T_m in
+    kelvin, Churchill and Chu's law for laminar and turbulent flow is::
+
+        Ra = g ΔT L³ Pr / (T_m ν²)
+        h_c = λ / L × (0.825 + 0.387 Ra^(1/6) / (1 + (0.492 / Pr)^(9/16))^(8/27))²
+
     Holman's laws for air are 1.42 (ΔT/L)^¼ in laminar flow and 1.31 ΔT^⅓ in turbulent flow, and
     Earle's are 1.3 (ΔT/L)^¼ and 1.8 ΔT^¼. The review does not print them; these are the textbook
     forms. They change over at Ra = 10⁹, and are blended here from half to twice that, so that h
     has no jump.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 25.
 
     Examples
     --------
@@ -171,7 +206,7 @@ def jurges_coefficient(wind: ArrayLike, *, form: str = "mcadams") -> NDArray[np.
     Parameters
     ----------
     wind : array_like
-        [m/s]
+        The wind's speed w near the wall, from 0 to 60. [m/s]
     form : {"mcadams", "nusselt-jurges", "watanabe", "albatici"}
         Table 1 of O'Grady et al. (2017), and Eq 23 of Bienvenido-Huertas et al. (2019) for
         Watanabe's. The last two have no power law, and are refused above 5 m/s.
@@ -180,6 +215,28 @@ def jurges_coefficient(wind: ArrayLike, *, form: str = "mcadams") -> NDArray[np.
     -------
     ndarray or float
         Radiation is included, except in Albatici's form, which drops the constant. [W/(m² K)]
+
+    Notes
+    -----
+    The constants are::
+
+        form             a     b        c
+        mcadams          5.7   3.8      7.2
+        nusselt-jurges   5.8   4.1      7.3
+        watanabe         5.8   3.8054
+        albatici         0     3.8054
+
+    As published, the two branches do not quite meet: McAdams's steps from 24.7 to 25.3 at 5 m/s.
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eqs 3–5 and
+       Table 1.
+    .. [2] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 23.
 
     Examples
     --------
@@ -207,15 +264,28 @@ def iso6946_convection(
     Parameters
     ----------
     side : {"inside", "outside"}
+        The face of the wall.
     wind : array_like
-        Near the surface; used outside. [m/s]
+        Near the surface; used outside. The default is the standard's, which gives R_se = 0.04.
+        [m/s]
     heat_flow : {"upward", "horizontal", "downward"}
-        Used inside.
+        Used inside, where h_c is 5.0, 2.5 and 0.7 for these three.
 
     Returns
     -------
     ndarray or float
-        Without radiation. [W/(m² K)]
+        The convective coefficient h_c, without radiation. [W/(m² K)]
+
+    References
+    ----------
+    .. [1] O'Grady, Lechowska and Harte (2017), "Quantification of heat losses through building
+       envelope thermal bridges influenced by wind velocity using the outdoor infrared thermography
+       technique", Applied Energy 208, 1038–1052, doi:10.1016/j.apenergy.2017.09.047, Eq 7.
+
+    Examples
+    --------
+    >>> print(iso6946_convection("inside"), iso6946_convection("outside", wind=4.0))
+    2.5 20.0
     """
     one_of("side", side, SIDES)
     one_of("heat_flow", heat_flow, _INSIDE_CONVECTION)
@@ -230,8 +300,14 @@ def surface_resistance(side: Side, *, heat_flow: HeatFlow = "horizontal") -> flo
     Parameters
     ----------
     side : {"inside", "outside"}
+        The face of the wall.
     heat_flow : {"upward", "horizontal", "downward"}
         Horizontal holds within 30° of it.
+
+    Returns
+    -------
+    float
+        R_si is 0.10 upward, 0.13 horizontal and 0.17 downward, and R_se is 0.04. [m² K/W]
 
     Examples
     --------

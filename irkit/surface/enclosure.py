@@ -34,10 +34,16 @@ def view_factor(distance_m: ArrayLike, depth_m: ArrayLike, length_m: ArrayLike) 
     Parameters
     ----------
     distance_m : array_like
-        Of the point from the edge between the faces.
+        Of the point from the edge between the faces, s. [m]
     depth_m, length_m : array_like
-        How far the rectangle reaches from the edge, and along it from the point's foot. Add or
-        subtract such rectangles for any other.
+        How far the rectangle reaches from the edge, d, and along it from the point's foot, l. Add
+        or subtract such rectangles for any other. [m]
+
+    Returns
+    -------
+    ndarray or float
+        F = (atan(l / s) − s / r × atan(l / r)) / 2π, with r² = s² + d². It is exact for matt faces.
+        [-]
 
     Examples
     --------
@@ -58,6 +64,7 @@ class Enclosure:
     faces : tuple of Face
         Those beside the wall.
     grid : Grid
+        Where the pixels of the maps lie, in metres.
     temperature : ndarray
         Of the surfaces, each corrected for what it reflects. [°C]
     temp_reflected : ndarray
@@ -65,6 +72,7 @@ class Enclosure:
     temp_apparent : ndarray
         What each pixel sends out, emitted and reflected; NaN where it is no face. [°C]
     emissivity : ndarray
+        Of each pixel. [-]
     """
 
     faces: tuple[Face, ...]
@@ -174,6 +182,7 @@ def enclose(
     Returns
     -------
     Enclosure
+        The corrected maps, and what each point sees of the other faces.
 
     Notes
     -----

@@ -33,7 +33,22 @@ def neighbours_of(
 ) -> Neighbours:
     """Return the other faces as the `sound` zones see them, for :func:`fit_room`.
 
-    `temp_sound` is the zones' temperature, and `gain` is 1 with the errors of a contrast.
+    Parameters
+    ----------
+    enclosure : Enclosure
+        The room's unfolded faces, from :func:`irkit.surface.enclose`.
+    sound : sequence of Region
+        The sound zones on the wall, in metres.
+    temp_sound : Estimate
+        Their surface temperature. [°C]
+    gain : Estimate or float
+        1, with the relative error of the picture's contrasts. [-]
+
+    Returns
+    -------
+    Neighbours
+        The other faces' share of the zones' view, and their temperature. The share has a standard
+        uncertainty of 25 %, which is a judgement.
     """
     share, beside = (each.item() for each in enclosure.in_view(centre_of(sound)[None]))
     own = enclosure.mean(enclosure.temp_apparent, sound)

@@ -25,15 +25,21 @@ def fourier_amplitude(series: ArrayLike, periods: int) -> tuple[complex, float]:
     Returns
     -------
     amplitude : complex
-        2 FT(k_f), by Eqs 25–27. Eq 22 lacks the factor 2.
+        2 FT(k_f), by Eqs 25–27, in the unit of `series`. Eq 22 lacks the factor 2.
     u : float
         From the variance of the other harmonics (Eq 23), doubled so that it is Eq 31's 2u²/N for
-        white noise.
+        white noise. It has the same unit.
 
     Notes
     -----
     A warming room would leak into every harmonic. So the line through the means of the periods,
     which the oscillation does not move, is taken out first. The paper does not do that.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eqs 22–31.
 
     Examples
     --------
@@ -71,6 +77,12 @@ def fourier_coefficient(
     h, u : float
         The real part of their ratio (Eq 17), and √(u_φ² + (A_φ/A_T)² u_T²) / A_T (Eq 21).
         [W/(m² K)]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eqs 17 and 21.
 
     Examples
     --------

@@ -67,7 +67,7 @@ def h_harmonic(
     period_s : float, optional
         Of the excitation; found from the temperature when left out. [s]
     periods : int
-        The length of a window.
+        The length of a window, in periods; 2 or more.
     estimator : {"least_squares", "fourier"}
         How each window's amplitudes are found; see the notes.
     uncertainty : Uncertainty, optional
@@ -76,9 +76,13 @@ def h_harmonic(
     Returns
     -------
     MeasuredCoefficient
+        h with its budget, its course over time, and the oscillation that was seen.
 
     Notes
     -----
+    The meter should swing by about ±0.3 K. Over ±1.5 K, or with flux and temperature over 12° out
+    of phase, the result has a warning.
+
     By default the amplitudes come from a least-squares fit of a sinusoid together with a polynomial
     trend, into which a warming room, a gap or a fraction of a period does not leak. For white
     noise, the uncertainty is that of Eq 38 with its root set right,
@@ -87,6 +91,12 @@ def h_harmonic(
     "fourier" is the paper's estimator, Eqs 17 and 21–23: see :func:`fourier_amplitude`. Each window
     is cut to whole periods and interpolated to even steps, and is left out if it has a gap of over
     a quarter of a period. Wild readings stay in, and the noise is taken to be white.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eqs 15–17, 21–23 and 38.
 
     Examples
     --------

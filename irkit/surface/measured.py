@@ -89,9 +89,11 @@ class MeasuredCoefficient:
     Attributes
     ----------
     method : str
+        "harmonic", "dm1", "dm2", "ot1" or "ot2".
     h : Estimate
         Over the whole record. [W/(m² K)]
     history : CoefficientHistory
+        How h changed during the record.
     time, temp_operative : ndarray
         The samples used [s], and the operative temperature at each. [°C]
     line : FluxLine or None

@@ -20,7 +20,18 @@ _OVER_ICE = (21.875, 265.5)
 
 @per_pixel("Pa", plain=True)
 def saturation_pressure(temp: ArrayLike) -> NDArray[np.floating]:
-    """Saturation pressure of water vapour in Pa at `temp` °C; over ice below 0 °C.
+    """Saturation pressure of water vapour, over ice below 0 °C.
+
+    Parameters
+    ----------
+    temp : array_like
+        The temperature t. [°C]
+
+    Returns
+    -------
+    ndarray or float
+        p_sat = 610.5 exp(a t / (b + t)), as in ISO 13788. Over water a is 17.269 and b is 237.3 °C,
+        and over ice they are 21.875 and 265.5 °C. [Pa]
 
     Examples
     --------
@@ -39,9 +50,14 @@ def dew_point(temp_air: ArrayLike, humidity_pct: ArrayLike) -> NDArray[np.floati
     Parameters
     ----------
     temp_air : array_like
-        [°C]
+        The air's temperature. [°C]
     humidity_pct : array_like
         Relative humidity of that air. [%]
+
+    Returns
+    -------
+    ndarray or float
+        The temperature at which :func:`saturation_pressure` equals the air's vapour pressure. [°C]
 
     Examples
     --------
@@ -63,11 +79,16 @@ def mould_limit(
     Parameters
     ----------
     temp_air : array_like
-        [°C]
+        The air's temperature. [°C]
     humidity_pct : array_like
-        Relative humidity of that air. [%]
+        Relative humidity of that air, from 1 to 100. [%]
     critical_pct : float
-        Relative humidity at the surface from which mould can grow. [%]
+        Relative humidity at the surface from which mould can grow; ISO 13788's by default. [%]
+
+    Returns
+    -------
+    ndarray or float
+        The T at which p_sat(T) = p_sat(T_air) × `humidity_pct` / `critical_pct`. [°C]
 
     Examples
     --------
@@ -90,9 +111,14 @@ def surface_humidity(
     Parameters
     ----------
     temp_surface, temp_air : array_like
-        [°C]
+        The surface and the room's air. [°C]
     humidity_pct : array_like
         Relative humidity of the air. [%]
+
+    Returns
+    -------
+    ndarray or float
+        `humidity_pct` × p_sat(T_air) / p_sat(T_surface), and at most 100. [%]
 
     Examples
     --------
@@ -112,7 +138,19 @@ def temperature_factor(
     Parameters
     ----------
     temp_surface, temp_air_in, temp_air_out : array_like
-        [°C]
+        The inner face and the two airs, which should differ by 10 K or more. [°C]
+
+    Returns
+    -------
+    ndarray or float
+        (T_si − T_out) / (T_in − T_out), under the room's own surface resistance. [-]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2021), "In situ measurement method for the
+       quantification of the thermal transmittance of a non-homogeneous wall or a thermal bridge
+       using an inverse technique and active infrared thermography", Energy and Buildings 233,
+       110633, doi:10.1016/j.enbuild.2020.110633, Eq 6.
 
     Examples
     --------
@@ -134,8 +172,9 @@ def verdict(f_Rsi: Estimate, limit: float = LEAST_TEMPERATURE_FACTOR) -> Verdict
     Parameters
     ----------
     f_Rsi : Estimate
+        The temperature factor, with its uncertainty. [-]
     limit : float
-        National rules differ; 0.70 and 0.75 are usual for dwellings.
+        National rules differ; 0.70 and 0.75 are usual for dwellings. [-]
 
     Returns
     -------

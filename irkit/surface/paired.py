@@ -66,6 +66,18 @@ def h_dm1(
     Returns
     -------
     MeasuredCoefficient
+        h with its budget, and its course over time.
+
+    Notes
+    -----
+    The two temperatures must differ by over 0.2 K. Over 3 K, or with surroundings that change by
+    over 0.5 K/h, the result has a warning.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eq 9.
 
     Examples
     --------
@@ -90,10 +102,31 @@ def h_dm2(
 ) -> MeasuredCoefficient:
     """Measure h with a meter on a piece of insulation and one on the bare wall (DM2).
 
-    h is the slope of the flux difference against the temperature difference (François et al.
-    2020, Eq 10), each point weighted by the inverse of the density of points around it. The room
-    must be warming or cooling. The parameters are those of :func:`h_dm1`, with `temp_surface`
-    and `flux` from the meter on the insulation.
+    h is the slope of the flux difference against the temperature difference (François et al. 2020,
+    Eq 10), each point weighted by the inverse of the density of points around it. The room must be
+    warming or cooling, by 0.5 K/h or more.
+
+    Parameters
+    ----------
+    time : array_like
+        Of each reading. It may be uneven and have gaps. [s]
+    temp_surface, flux : array_like
+        Of the meter on the insulation. NaN is skipped. [°C], [W/m²]
+    temp_reference, flux_reference : array_like
+        Of the meter on the wall, with the same sign of flux. [°C], [W/m²]
+    window_s : float
+        The averaging time for h against time; at least ten readings are taken. [s]
+    u_difference : float, optional
+        Standard uncertainty of the temperature difference: 0.03 for a differential thermocouple. By
+        default, that of two separate surface probes. [K]
+    uncertainty : Uncertainty, optional
+        The instruments' standard uncertainties; by default those of
+        :class:`irkit.core.Uncertainty`.
+
+    Returns
+    -------
+    MeasuredCoefficient
+        h with its budget, its course over time, and the fitted line.
 
     Notes
     -----
@@ -101,6 +134,19 @@ def h_dm2(
     reading's neighbours serves as an instrumental variable. For white noise and even weights
     the uncertainty is that of Eq 20, divided by the standard deviation of X where the variance
     is printed; here the noise may also be autocorrelated and uneven.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eqs 10, 19 and 20.
+
+    Examples
+    --------
+    >>> time, hours = np.arange(0, 3600, 15.0), np.arange(240) / 240
+    >>> found = h_dm2(time, 19 + 3 * hours, 8 + 8 * hours, 19 + hours, 8 + 24 * hours)
+    >>> print(f"{found.h.value:.1f}")
+    8.0
     """
     rows = complete_rows(time, temp_surface, flux, temp_reference, flux_reference)
     return _compare("dm2", rows, window_s, u_difference, uncertainty)
@@ -118,9 +164,42 @@ def h_ot1(
 ) -> MeasuredCoefficient:
     """Measure h with a heated meter and an insulated plate, as in ISO 9869-2 (OT1).
 
-    The plate gives `temp_operative` in °C, and h is the flux over the temperature difference
-    (François et al. 2020, Eq 12). It is for steady conditions only, as the plate lags. The other
-    parameters are those of :func:`h_dm1`.
+    h is the meter's flux over its temperature difference from the plate (François et al. 2020,
+    Eq 12). It is for steady conditions only, as the plate lags.
+
+    Parameters
+    ----------
+    time : array_like
+        Of each reading. It may be uneven and have gaps. [s]
+    temp_surface, flux : array_like
+        Of the heated meter, at most 10 K above the plate. NaN is skipped. [°C], [W/m²]
+    temp_operative : array_like
+        The plate's temperature. [°C]
+    window_s : float
+        The averaging time for h against time; at least ten readings are taken. [s]
+    u_difference : float, optional
+        Standard uncertainty of the temperature difference: 0.03 for a differential thermocouple. By
+        default, that of two separate surface probes. [K]
+    uncertainty : Uncertainty, optional
+        The instruments' standard uncertainties; by default those of
+        :class:`irkit.core.Uncertainty`.
+
+    Returns
+    -------
+    MeasuredCoefficient
+        h with its budget, and its course over time.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eqs 11 and 12.
+
+    Examples
+    --------
+    >>> time, steady = np.arange(0, 3600, 15.0), np.ones(240)
+    >>> print(f"{h_ot1(time, 23 * steady, -24 * steady, 20 * steady).h.value:.1f}")
+    8.0
     """
     rows = complete_rows(time, temp_surface, flux, temp_operative, np.zeros(np.shape(time)))
     return _compare("ot1", rows, window_s, u_difference, uncertainty)
@@ -139,10 +218,44 @@ def h_ot2(
 ) -> MeasuredCoefficient:
     """Measure h with a meter and a plate that Peltier modules hold at zero flux (OT2).
 
-    The plate gives `temp_operative` in °C (François et al. 2020, Eq 13). In a transient, h comes
-    from the regression of :func:`h_dm2`, and in steady conditions from Eq 12. Give the plate's
-    own flux as `flux_residual`, in W/m², to correct for imperfect control. The other parameters
-    are those of :func:`h_dm1`.
+    The plate is at the operative temperature (François et al. 2020, Eq 13). In a transient, h comes
+    from the regression of :func:`h_dm2`, and in steady conditions from Eq 12.
+
+    Parameters
+    ----------
+    time : array_like
+        Of each reading. It may be uneven and have gaps. [s]
+    temp_surface, flux : array_like
+        Of the meter on the wall. NaN is skipped. [°C], [W/m²]
+    temp_operative : array_like
+        The plate's temperature. [°C]
+    flux_residual : array_like, optional
+        The plate's own flux, which corrects for imperfect control. [W/m²]
+    window_s : float
+        The averaging time for h against time; at least ten readings are taken. [s]
+    u_difference : float, optional
+        Standard uncertainty of the temperature difference: 0.03 for a differential thermocouple. By
+        default, that of two separate surface probes. [K]
+    uncertainty : Uncertainty, optional
+        The instruments' standard uncertainties; by default those of
+        :class:`irkit.core.Uncertainty`.
+
+    Returns
+    -------
+    MeasuredCoefficient
+        h with its budget, and its course over time.
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eqs 12 and 13.
+
+    Examples
+    --------
+    >>> time, steady = np.arange(0, 3600, 15.0), np.ones(240)
+    >>> print(f"{h_ot2(time, 18 * steady, 16 * steady, 20 * steady).h.value:.1f}")
+    8.0
     """
     residual = np.zeros(np.shape(time)) if flux_residual is None else flux_residual
     rows = complete_rows(time, temp_surface, flux, temp_operative, residual)
@@ -161,11 +274,22 @@ def zero_flux_voltage(
     flux : float
         Entering the face. A missing reading (NaN) leaves the command as it is. [W/m²]
     step : float
-        [V]
+        The change of the command for each reading. [V]
     threshold : float
         Fluxes up to this count as zero. [W/m²]
     limit : float
         The command stays within ± this. [V]
+
+    Returns
+    -------
+    float
+        The last command, moved by one `step` against the flux. [V]
+
+    References
+    ----------
+    .. [1] François, Ibos, Feuillet and Meulemans (2020), "Novel in situ measurement methods of the
+       total heat transfer coefficient on building walls", Energy and Buildings 219, 110004,
+       doi:10.1016/j.enbuild.2020.110004, Eq 14.
 
     Examples
     --------

@@ -73,12 +73,15 @@ class RoomFit:
     emissivity : Estimate
         Over all directions and wavelengths. [-]
     coefficient, exponent : Estimate
-        Of convection, as in :class:`PowerLaw`.
+        Of convection, as in :class:`PowerLaw`. [W/(m² K)], [-]
     gain : Estimate
         What turns the picture's contrasts into true ones. [-]
     convection : {"natural", "forced"}
+        The kind of room, as it was given.
     heat_flow : {"horizontal", "upward", "downward"}
+        The direction of the heat flow, which chooses ISO 6946's inner surface resistance.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     """
 
     temp_sound: Estimate
@@ -174,13 +177,18 @@ def fit_room(
         Natural convection grows with the difference between air and surface. A stirred room has
         one h all over the wall.
     heat_flow : {"horizontal", "upward", "downward"}
+        The direction of the heat flow, which chooses R_si and the law of convection.
 
     Returns
     -------
     RoomFit
+        The readings as the balance corrects them, with what is left of their budgets.
 
     Notes
     -----
+    The priors are judgements of what is usual, and were not fitted. The manual's page on the steady
+    method lists them, and works through an example.
+
     The wall takes in q = h_c (T_air − T_s) + ε σ (T_radiant⁴ − T_s⁴). That is what a flux meter
     reads, and it is U (T_s + R_si q − T_out − lag). The air is a little warmer than the room's
     surfaces, and h_c is that of :func:`room_convection`. Each reading and each of these priors

@@ -56,6 +56,14 @@ class PowerLaw:
     exponent : float
         1/4 in laminar flow, and 1/3 in turbulent flow. [-]
 
+    Notes
+    -----
+    With C the coefficient, n the exponent and ΔT the difference in kelvin::
+
+        h_c = C ((ΔT² + 0.3²) / (2² + 0.3²))^(n/2)
+
+    The 0.3 K is a judgement. It keeps the air moving where the wall does not drive it.
+
     Examples
     --------
     >>> print(f"{PowerLaw(2.0, 1 / 3)(16.0):.1f}")
@@ -116,6 +124,26 @@ def near_edge(
     reach_m: float = EDGE_REACH.value,
 ) -> NDArray[np.floating]:
     """Return the share of a face's convection that is left at a distance from an inside edge.
+
+    Parameters
+    ----------
+    distance_m : array_like
+        From the edge, s. [m]
+    weakening : float
+        The share a that is lost in the edge itself. [-]
+    reach_m : float
+        The distance l over which that loss falls to 1/e. [m]
+
+    Returns
+    -------
+    ndarray or float
+        1 − a exp(−s / l). [-]
+
+    Notes
+    -----
+    This law and its defaults are judgements, not measurements. The length is about the thickness of
+    a boundary layer, and ISO 13788's R_si = 0.25 m² K/W for corners leaves about half of the
+    convection there.
 
     Examples
     --------

@@ -37,11 +37,28 @@ def average(
     Parameters
     ----------
     record : Record
+        The logged test, from :func:`make_record`.
     factors : StorageFactors, optional
         They do not change the value, but size its uncertainty from stored heat. Without them,
         0.2 m of masonry does.
     whole_days : bool
         Leave out what follows the last whole day, if there is one.
+
+    Returns
+    -------
+    MethodResult
+        U and R with their budgets, the tests, and U against time.
+
+    Notes
+    -----
+    The conductance between the two probes is Σq / ΣΔT. If they are in the air that is U, and if
+    they are on the wall it is 1/R.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 7.
 
     Examples
     --------
@@ -84,6 +101,24 @@ def storage(record: Record, factors: StorageFactors, *, taper: bool = False) -> 
         δT compares the means of the first and the last day, which lie a day closer together than
         the ends of the sums, so 1/days of a drift goes uncorrected. Weighing those two days in
         and out linearly removes that. It is not in the standard.
+
+    Returns
+    -------
+    MethodResult
+        U and R with their budgets, the tests, and U against time.
+
+    Notes
+    -----
+    With Δt the logging interval, and δT_i and δT_e the rise of each probe's daily mean from the
+    first day to the last, the conductance for a meter on the inner face is::
+
+        (Σq − (F_i δT_i + F_e δT_e) / Δt) / ΣΔT
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 8.
     """
     window = Window(replace(record, kept=np.ones_like(record.kept)), factors, whole_days=True)
     if window.days < 2:
@@ -120,9 +155,20 @@ def night_average(
     record : Record
         With a `start_hour`.
     sunset, sunrise : float
-        Hours on the record's clock.
+        On the record's clock. [h]
     factors : StorageFactors, optional
         They size the uncertainty from the wall's cooling each night.
+
+    Returns
+    -------
+    MethodResult
+        U and R from Σq / ΣΔT over the nights, with their budgets and the tests.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 7 and section 3.3.1.
     """
     within("The hour of sunset or sunrise", (sunset, sunrise), 0, 24)
     if record.start_hour is None:
@@ -159,7 +205,24 @@ def night_average(
 
 
 def hot_box_size(layers: Sequence[Layer]) -> float:
-    """The least side of a simple hot box, in metres (Eq 17, a fit in these units).
+    """The least side of a simple hot box (Eq 17).
+
+    Parameters
+    ----------
+    layers : sequence of Layer
+        The wall's, in any order.
+
+    Returns
+    -------
+    float
+        3 s + 0.2 λ, for the wall's thickness s in m and its equivalent conductivity λ = s / R in
+        W/(m K). It is a fit that holds in these units alone. [m]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 17.
 
     Examples
     --------
@@ -189,10 +252,27 @@ def hot_box(
     size_m : float, optional
         The box's shorter side, which with `layers` is tested against Eq 17. [m]
     layers : sequence of Layer
+        The wall's, from the inside.
     h : (float, float), optional
         The inner and outer surface coefficients for U; ISO 6946's by default. [W/(m² K)]
     factors : StorageFactors, optional
         As for :func:`average`.
+
+    Returns
+    -------
+    MethodResult
+        U = 1 / (1/h_in + R + 1/h_out) with R = ΣΔT / Σq, their budgets, and the tests.
+
+    Notes
+    -----
+    The box should hold over 20 K across the wall. The budget's line "sideways flow" is 4.4 %, since
+    simulated boxes of the right size were 3.7 % high and 5 % low in section 4.2 of [1]_.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eqs 17 and 18.
     """
     record = record.only(*SURFACE, record.main_flux)
     warm = record.time >= record.time[0] + DAY

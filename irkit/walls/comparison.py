@@ -56,14 +56,17 @@ class Comparison:
     Attributes
     ----------
     results : mapping of str to MethodResult
+        By the names of `METHODS`.
     skipped : mapping of str to str
         Why each other method gives nothing.
     recommended : MethodResult
         Its uncertainty includes the choice between two fits, where there was one.
     reason : str
+        Why that method is recommended, in a sentence or two.
     agreement : Check or None
         Of the recommended U with the calculated one.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     """
 
     results: Mapping[str, MethodResult]
@@ -102,6 +105,7 @@ def compare(
     Parameters
     ----------
     record : Record
+        The logged test, from :func:`make_record`.
     layers : sequence of Layer
         For the calculated U, and with their heat capacities for the storage correction, whose
         factors otherwise come from the layered fit.
@@ -121,11 +125,16 @@ def compare(
     pulse : bool
         The record is of an :func:`excitation_pulse`, which no other measurement of U suits.
     h : Estimate or float, optional
-        As for :func:`thermometric`.
+        As for :func:`thermometric`. [W/(m² K)]
     emissivity, height_m, convection
         As for :func:`infrared`.
     prefer : str, optional
         The method to recommend, of `METHODS`.
+
+    Returns
+    -------
+    Comparison
+        Each method's result or why it has none, and the one to trust.
 
     Raises
     ------

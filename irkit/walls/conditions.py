@@ -19,10 +19,26 @@ _SUNLIT = 3.0
 
 
 def check_conditions(record: Record) -> tuple[Caveat, ...]:
-    """Return a warning for each way in which a test departs from sections 3.2 and 5.2.
+    """Return a warning for each way in which a test departs from the review's advice.
 
-    They advise over 10 K between the airs and never reversed, 72 h or more, rows at most 90 min
+    It advises over 10 K between the airs and never reversed, 72 h or more, rows at most 90 min
     apart, wind up to 1 m/s, no rain and no sun. What was not logged is not judged.
+
+    Parameters
+    ----------
+    record : Record
+        The logged test, from :func:`make_record`.
+
+    Returns
+    -------
+    tuple of Caveat
+        Empty for a test that follows all of the advice.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, sections 3.2 and 5.2.
     """
     return tuple(Caveat(*each) for each in (*_of_the_test(record), *_of_the_weather(record)))
 

@@ -43,6 +43,17 @@ def thermometric_transmittance(
     h : array_like
         Convection and radiation together; ISO 6946's by default. [W/(m² K)]
 
+    Returns
+    -------
+    ndarray or float
+        U = h (T_in − T_s) / (T_in − T_out). [W/(m² K)]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 19.
+
     Examples
     --------
     >>> print(f"{thermometric_transmittance(18.7, temp_air_in=20, temp_air_out=0):.2f}")
@@ -72,9 +83,21 @@ def madding(
     temp_surface, temp_air_in, temp_air_out, temp_reflected : array_like
         The inner face, the two airs, and what the face sees. [°C]
     emissivity : array_like
-        [-]
+        The face's total hemispherical emissivity. [-]
     h_convective : array_like
         ISO 6946's by default. [W/(m² K)]
+
+    Returns
+    -------
+    ndarray or float
+        U = (4 ε σ T_m³ (T_reflected − T_s) + h_c (T_in − T_s)) / (T_in − T_out), where T_m is the
+        mean of T_s and T_reflected in kelvin. [W/(m² K)]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 20.
 
     Examples
     --------
@@ -100,8 +123,34 @@ def fokaides(
 ) -> NDArray[np.floating]:
     """Fokaides and Kalogirou's U from indoors (Eq 21), in W/(m² K).
 
-    It is :func:`madding`, with the same parameters and the same change of sign, but radiation is
-    linearised about the surface's temperature.
+    It is :func:`madding` with the same change of sign, but radiation is linearised about the
+    surface's temperature.
+
+    Parameters
+    ----------
+    temp_surface, temp_air_in, temp_air_out, temp_reflected : array_like
+        The inner face, the two airs, and what the face sees. [°C]
+    emissivity : array_like
+        The face's total hemispherical emissivity. [-]
+    h_convective : array_like
+        ISO 6946's by default. [W/(m² K)]
+
+    Returns
+    -------
+    ndarray or float
+        U = (4 ε σ T_s³ (T_reflected − T_s) + h_c (T_in − T_s)) / (T_in − T_out). [W/(m² K)]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 21.
+
+    Examples
+    --------
+    >>> room = dict(temp_air_in=20, temp_air_out=0, temp_reflected=20, emissivity=0.9)
+    >>> print(f"{fokaides(18.7, **room):.2f}")
+    0.49
     """
     h_radiative = radiative_coefficient(temp_surface, temp_surface, emissivity=emissivity)
     flux = _gain(temp_surface, temp_air_in, temp_reflected, h_convective, h_radiative)
@@ -125,9 +174,27 @@ def tejedor(
     temp_surface, temp_air_in, temp_air_out, temp_reflected : array_like
         The inner face, the two airs, and what the face sees. [°C]
     emissivity : array_like
-        [-]
+        The face's total hemispherical emissivity. [-]
     height_m : float
         Of the wall. [m]
+
+    Returns
+    -------
+    ndarray or float
+        U = (ε σ (T_reflected⁴ − T_s⁴) + h_c (T_in − T_s)) / (T_in − T_out), with the h_c of
+        :func:`irkit.surface.natural_convection`. [W/(m² K)]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 25.
+
+    Examples
+    --------
+    >>> room = dict(temp_air_in=20, temp_air_out=0, temp_reflected=20, emissivity=0.9)
+    >>> print(f"{tejedor(17.0, **room, height_m=2.5):.2f}")
+    1.07
     """
     h_convective = natural_convection(temp_surface, temp_air_in, height_m=height_m)
     h_radiative = radiative_coefficient(temp_surface, temp_reflected, emissivity=emissivity)
@@ -155,7 +222,25 @@ def albatici(
     wind : array_like
         Near the wall: best 0.1 to 1, and at most 5. [m/s]
     emissivity : array_like
-        [-]
+        The face's total hemispherical emissivity. [-]
+
+    Returns
+    -------
+    ndarray or float
+        U = (ε σ (T_s⁴ − T_out⁴) + 3.8054 v (T_s − T_out)) / (T_in − T_out), for the wind v.
+        [W/(m² K)]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 22.
+
+    Examples
+    --------
+    >>> night = dict(temp_air_in=20, temp_air_out=0, wind=0.5, emissivity=0.9)
+    >>> print(f"{albatici(1.0, **night):.2f}")
+    0.30
     """
     h = radiative_coefficient(temp_surface, temp_air_out, emissivity=emissivity)
     h = h + jurges_coefficient(wind, form="albatici")
@@ -168,7 +253,28 @@ def dall_o(
 ) -> NDArray[np.floating]:
     """Dall'O's U from outdoors (Eq 23), with h = 5.8 + 3.8054 v, in W/(m² K).
 
-    The parameters are those of :func:`albatici`.
+    Parameters
+    ----------
+    temp_surface, temp_air_in, temp_air_out : array_like
+        The outer face and the two airs. [°C]
+    wind : array_like
+        Near the wall, v, and at most 5. [m/s]
+
+    Returns
+    -------
+    ndarray or float
+        U = (5.8 + 3.8054 v) (T_s − T_out) / (T_in − T_out). That h includes radiation. [W/(m² K)]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 23.
+
+    Examples
+    --------
+    >>> print(f"{dall_o(1.0, temp_air_in=20, temp_air_out=0, wind=0.5):.3f}")
+    0.385
     """
     h = jurges_coefficient(wind, form="watanabe")
     return _per_kelvin(h * np.subtract(temp_surface, temp_air_out), temp_air_in, temp_air_out)
@@ -180,7 +286,21 @@ def tanner(
 ) -> NDArray[np.floating]:
     """Tanner's U from outdoors (Eq 24), with h = 8.7 as in a wind of 0.8 m/s, in W/(m² K).
 
-    The parameters are those of :func:`albatici`.
+    Parameters
+    ----------
+    temp_surface, temp_air_in, temp_air_out : array_like
+        The outer face and the two airs. [°C]
+
+    Returns
+    -------
+    ndarray or float
+        U = 8.7 (T_s − T_out) / (T_in − T_out). [W/(m² K)]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 24.
 
     Examples
     --------

@@ -36,6 +36,7 @@ def lumped(
     record : Record
         At least a day long.
     masses : {1, 2}
+        How many masses lie in the chain.
     posterior : bool
         Sample the posterior, and return its median and scatter in place of the best fit's.
     seed : int
@@ -45,6 +46,21 @@ def lumped(
     -------
     MethodResult
         Its `parameters` are R1, R2, ... in m² K/W and C1, ... in J/(m² K), from the inside.
+
+    Notes
+    -----
+    Mass k, with the capacity C_k and the resistances R_k and R_k+1 on its two sides, follows::
+
+        C_k dT_k/dt = (T_k−1 − T_k) / R_k − (T_k − T_k+1) / R_k+1
+
+    The priors are log-normal, about 0.2 m² K/W and 60 kJ/(m² K), with a standard deviation of 2 in
+    the logarithm. They settle only what the data leave open.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eqs 15 and 16.
     """
     if masses not in NAMES:
         raise DataError(f"masses is {masses}; choose 1 or 2, or use layered().")
@@ -87,7 +103,18 @@ def layered(record: Record) -> MethodResult:
 
 
 def fitted_factors(result: MethodResult) -> StorageFactors:
-    """The storage factors of the wall that :func:`layered` or :func:`lumped` fitted."""
+    """The storage factors of the wall that :func:`layered` or :func:`lumped` fitted.
+
+    Parameters
+    ----------
+    result : MethodResult
+        Of one of those two fits.
+
+    Returns
+    -------
+    StorageFactors
+        F_i and F_e of the fitted resistances and masses, for :func:`storage`.
+    """
     resistances = [value for name, value in result.parameters.items() if name.startswith("R")]
     capacities = [value for name, value in result.parameters.items() if name.startswith("C")]
     if not capacities:

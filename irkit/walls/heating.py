@@ -20,17 +20,24 @@ def heating_switches(
     Parameters
     ----------
     time : array_like
-        [s]
+        Of each reading. [s]
     temp_in : array_like
         The room. Without `heating`, a switch is where it begins a rise or a fall of 0.3 K or more:
         where it has finally left its turning point by a third of that. [°C]
     heating : array_like, optional
-        A state, a power or a radiator's temperature, which is on in the upper half of its range.
+        A state, a power or a radiator's temperature, in any unit. It is on in the upper half of its
+        range.
 
     Returns
     -------
     ndarray
-        [s]
+        The time of each switch. [s]
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, section 3.3.
 
     Examples
     --------

@@ -37,16 +37,23 @@ def make_record(
     Parameters
     ----------
     time : array_like
-        In seconds, or as datetime64 or timedelta64, which are counted from the earliest.
+        In seconds, or as datetime64 or timedelta64, which are counted from the earliest. [s]
     uncertainty : Uncertainty, optional
+        The instruments' standard uncertainties; by default those of
+        :class:`irkit.core.Uncertainty`.
     heat_flow : {"horizontal", "upward", "downward"}
         Chooses ISO 6946's inner surface resistance.
     start_hour : float, optional
-        The local clock's hour at time zero, for the night-only rule; datetimes give it.
+        The local clock's hour at time zero, for the night-only rule; datetimes give it. [h]
     **channels : array_like
         Each a series or a constant: `temp_air_in`, `temp_air_out`, `temp_surface_in`,
-        `temp_surface_out` and `temp_reflected` in °C; `flux_in` and `flux_out` in W/m², positive
-        outwards; `wind` in m/s; `rain`, above zero while it falls; `heating`, high while it is on.
+        `temp_surface_out` and `temp_reflected` [°C]; `flux_in` and `flux_out`, positive outwards
+        [W/m²]; `wind` [m/s]; `rain`, above zero while it falls; `heating`, high while it is on.
+
+    Returns
+    -------
+    Record
+        The series in order of time, which every method of this package takes.
 
     Examples
     --------

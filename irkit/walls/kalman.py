@@ -46,6 +46,12 @@ def stochastic(record: Record, *, masses: int | None = None) -> MethodResult:
     variance, and the product of those densities is the likelihood. It is maximised under the broad
     priors of :func:`lumped`, and its curvature gives the uncertainty.
 
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, section 3.3.2.
+
     Examples
     --------
     >>> from irkit.walls import make_record

@@ -24,7 +24,7 @@ class Layer:
     Attributes
     ----------
     thickness : float
-        [m]
+        Of the layer, at most 3. [m]
     conductivity : float, optional
         For an air gap, its thickness over its resistance. [W/(m K)]
     heat_capacity : float, optional
@@ -39,6 +39,13 @@ class Layer:
     thickness_error : float
         Relative standard uncertainty. [-]
     name : str
+        What reports call it.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eqs 4 and 5.
     """
 
     thickness: float
@@ -141,6 +148,24 @@ def storage_factors(
     surface_resistances : (float, float)
         Inside and outside, for a probe that is in the air; zero for one on the wall. [m² K/W]
 
+    Returns
+    -------
+    StorageFactors
+        F_i and F_e, for :func:`storage`.
+
+    Notes
+    -----
+    With r_i and r_e the resistances from a depth x to the inner and the outer probe, and R their
+    sum, the published sums equal::
+
+        F_i = ∫ ρc (r_e / R)² dx,   F_e = ∫ ρc r_i r_e / R² dx
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eqs 9 and 10.
+
     Examples
     --------
     >>> factors = storage_factors([Layer(0.2, 0.8, 1.5e6)])
@@ -160,6 +185,25 @@ def calculated(layers: Sequence[Layer], *, heat_flow: HeatFlow = "horizontal") -
 
     Where conductivities have ranges, U is the mean of its two extremes (Eq 2), and each range is
     a rectangular distribution (Eq 3).
+
+    Parameters
+    ----------
+    layers : sequence of Layer
+        The wall's homogeneous layers.
+    heat_flow : {"horizontal", "upward", "downward"}
+        The direction of the heat flow, which chooses ISO 6946's inner surface resistance.
+
+    Returns
+    -------
+    MethodResult
+        R = Σ d / λ and U = 1 / (R_si + R + R_se), with a line of the budget for each thickness d
+        and conductivity λ.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eqs 1–5.
 
     Examples
     --------
@@ -188,6 +232,22 @@ def calculated(layers: Sequence[Layer], *, heat_flow: HeatFlow = "horizontal") -
 
 def agreement(measured: Estimate | float, calculated: Estimate | float) -> Check:
     """ISO 9869-1's comparison of a measured U with a calculated one: within 20 % (Eq 6).
+
+    Parameters
+    ----------
+    measured, calculated : Estimate or float
+        The two U-values. [W/(m² K)]
+
+    Returns
+    -------
+    Check
+        It passes if `measured` / `calculated` lies from 0.8 to 1.2, whatever their uncertainties.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 6.
 
     Examples
     --------

@@ -38,6 +38,9 @@ def excitation_pulse(record: Record, *, tail: bool = False) -> MethodResult:
 
     Notes
     -----
+    The pulse must be 2 K or more. The budget takes 5 % of the tail as its uncertainty, which was
+    tuned on the walls of ``benchmarks/wall_methods.py``.
+
     Bienvenido-Huertas et al. (2019, §3.2) name the method, and it is derived here from the theory
     of response factors. The fluxes that a triangular pulse adds on the inner and the outer face,
     over its height, are the factors X and Y, and each series sums to 1/R. So R = 2 / (ΣX + ΣY).
@@ -46,6 +49,12 @@ def excitation_pulse(record: Record, *, tail: bool = False) -> MethodResult:
     While the wall still holds heat, ΣX is too high and ΣY too low. Their mean is right if that heat
     leaves by both faces alike, as from a homogeneous wall. With `tail` the last readings die away
     together until the two sums agree, which suits any wall once only its slowest decay is left.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, section 3.2.
 
     Examples
     --------

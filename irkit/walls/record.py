@@ -58,10 +58,13 @@ class Record:
     kept : ndarray of bool
         The rows that the averaging methods may use; see :meth:`filtered`.
     uncertainty : Uncertainty
+        The instruments' standard uncertainties.
     heat_flow : {"horizontal", "upward", "downward"}
+        The direction of the heat flow, which chooses ISO 6946's inner surface resistance.
     start_hour : float or None
-        The local clock's hour at time zero.
+        The local clock's hour at time zero. [h]
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     """
 
     time: Array
@@ -163,6 +166,11 @@ class Record:
             Drop rows with rain, and those this long after; 2 to 6 is usual. [h]
         hours_after_switching : float, optional
             Drop rows this long after the heating starts or stops; see :func:`heating_switches`. [h]
+
+        Returns
+        -------
+        Record
+            A copy, with a warning if it keeps fewer rows.
         """
         kept = self.kept.copy()
         if min_difference is not None:

@@ -136,6 +136,7 @@ def dynamic(record: Record, *, history: float | None = None) -> MethodResult:
     Parameters
     ----------
     record : Record
+        The logged test, from :func:`make_record`.
     history : float, optional
         The standard sums over a fixed history, and sets up no equations until it has passed;
         give its length for that form. By default the sums run from the first row, and one
@@ -148,6 +149,20 @@ def dynamic(record: Record, *, history: float | None = None) -> MethodResult:
         Its `parameters` hold the time constants in s, and ``nominal_interval``, the standard's
         90 % half-width relative to the conductance. That assumes white residuals, and is not
         used in the uncertainty.
+
+    Notes
+    -----
+    With δT a probe's change over one step Δt, and β_n = exp(−Δt / τ_n), the conductance Λ comes
+    from::
+
+        q_j = Λ ΔT_j + K₁ δT_in,j − K₂ δT_out,j
+              + Σ_n Σ_i<j (P_n δT_in,i + Q_n δT_out,i) (1 − β_n) β_n^(j−i)
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eqs 11 and 12.
     """
     from scipy.signal import lfilter
     from scipy.special import stdtrit
@@ -211,9 +226,27 @@ def anderlind(record: Record, *, history: float | None = None) -> MethodResult:
     Parameters
     ----------
     record : Record
+        The logged test, from :func:`make_record`.
     history : float, optional
         How long the wall remembers a change; by default a quarter of the record, and at most
         two days. It is divided into at most twelve steps. [s]
+
+    Returns
+    -------
+    MethodResult
+        U and R with their budgets, the tests, and the fitted flux.
+
+    Notes
+    -----
+    With δT_in and δT_out each probe's change over one step, the conductance Λ comes from::
+
+        q_j = Λ ΔT_j + Σ_l (A_l δT_in,j−l + B_l δT_out,j−l)
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 13.
     """
     longest_run = max(run.stop - run.start for run in even_steps(record, HOUR).runs) * HOUR
     if history is not None and not 0 < history < record.duration:
@@ -245,8 +278,26 @@ def arx(record: Record, *, order: int | None = None) -> MethodResult:
     Parameters
     ----------
     record : Record
+        The logged test, from :func:`make_record`.
     order : int, optional
         Of all three polynomials; by default Schwarz's criterion picks one of 1 to 6.
+
+    Returns
+    -------
+    MethodResult
+        U and R with their budgets, the tests, and the fitted flux.
+
+    Notes
+    -----
+    With δT_in and δT_out each probe's change over one step, the model and its conductance are::
+
+        q_j = c ΔT_j + Σ_l a_l q_j−l + Σ_l (A_l δT_in,j−l + B_l δT_out,j−l),   Λ = c / (1 − Σ a_l)
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 14.
     """
     if order is not None and not 1 <= order <= 200:
         raise DataError(f"order is {order}; give 1 to 200.")

@@ -28,6 +28,7 @@ class Check:
     name : str
         Stable, for programs.
     passed : bool
+        Whether the figure is within its limit.
     detail : str
         The figure and its limit, for people.
     """
@@ -58,7 +59,7 @@ class Prediction:
         The error in the parts' mean flux over their mean temperature difference, both as root mean
         squares, and the same for the average method. [W/(m² K)]
     share : float
-        Of the record that was hidden at a time.
+        Of the record that was hidden at a time. [-]
     """
 
     flux: Array
@@ -74,7 +75,7 @@ class Fit:
     Attributes
     ----------
     time : ndarray
-        [s]
+        The middle of each step. [s]
     measured, modelled : mapping of str to ndarray
         By channel, ``flux_in`` or ``flux_out``. [W/m²]
     prediction : Prediction or None
@@ -100,13 +101,16 @@ class MethodResult:
     Attributes
     ----------
     method : str
+        Its name in `METHODS`.
     U : Estimate
-        Air to air. From surface temperatures, it has ISO 6946's surface resistances.
+        Air to air. From surface temperatures, it has ISO 6946's surface resistances. [W/(m² K)]
     R : Estimate or None
-        Surface to surface. From air temperatures, it is 1/U less those resistances, and None
-        if that leaves nothing.
+        Surface to surface. From air temperatures, it is 1/U less those resistances, and None if
+        that leaves nothing. [m² K/W]
     checks : tuple of Check
+        The method's own tests.
     warnings : tuple of Caveat
+        The conditions that weaken the result.
     basis : str
         What the method was given or chose, in a few words.
     parameters : mapping of str to float

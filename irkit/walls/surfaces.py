@@ -139,6 +139,17 @@ def thermometric(
         it is ISO 6946's, with 20 %. [W/(m² K)]
     factors, whole_days
         As for :func:`average`, whose tests apply.
+
+    Returns
+    -------
+    MethodResult
+        U = h Σ(T_in − T_si) / Σ(T_in − T_out) and R, with their budgets and the tests.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eq 19.
     """
     one_of("form", form, ("sums", "mean"))
     if h is not None and not isinstance(h, Estimate):
@@ -176,8 +187,9 @@ def infrared(
     record : Record
         With both airs, one face's temperature, and what else the formula takes.
     formula : {"madding", "fokaides", "tejedor", "albatici", "dall_o", "tanner"}
+        The name of a function of this package, which gives the equation.
     emissivity : float
-        [-]
+        The face's total hemispherical emissivity. The default suits paint, plaster and brick. [-]
     height_m : float
         Of the wall, for natural convection. [m]
     convection : {"iso6946", "holman", "earle"}
@@ -185,6 +197,22 @@ def infrared(
         :func:`irkit.surface.natural_convection`.
     factors, whole_days
         As for :func:`average`.
+
+    Returns
+    -------
+    MethodResult
+        U and R with their budgets, and the review's tests of the conditions.
+
+    Notes
+    -----
+    The budget's line "surface coefficient" is a judgement of how far a real surface lies from the
+    formula's: 15 % indoors, 30 % outdoors, and 50 % for Tanner's.
+
+    References
+    ----------
+    .. [1] Bienvenido-Huertas, Moyano, Marín and Fresco-Contreras (2019), "Review of in situ methods
+       for assessing the thermal transmittance of walls", Renewable and Sustainable Energy Reviews
+       102, 356–371, Eqs 20–25 and section 6.2.
     """
     within("emissivity", emissivity, 0, 1)
     chosen, errors = infrared_formula(formula, convection), record.uncertainty
