@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from matplotlib import pyplot
 
+from docs.figures import FIGURES
 from docs.generate import PAGES, commands, page_text
 from irkit import report
 from irkit.study import parse_study, run_section
@@ -77,3 +78,12 @@ def test_every_figure_is_public_and_takes_axes():
             if name.startswith("plot_"):
                 assert name in report.__all__
                 assert "ax" in inspect.signature(plot).parameters
+
+
+@pytest.mark.parametrize("page", [page for page in MANUAL if page.startswith("docs/methods/")])
+def test_a_method_opens_with_its_question_and_a_small_figure_from_the_script(page):
+    name, opening = Path(page).stem, MANUAL[page].partition("\n## ")[0]
+    assert "?" in opening.split("\n\n")[1]
+    assert name in FIGURES and f"](../images/{name}.png)" in opening
+    assert (ROOT / "docs" / "images" / f"{name}.png").stat().st_size < 40_000
+    assert "# Assumptions and limits\n" in MANUAL[page]
