@@ -87,3 +87,11 @@ def test_a_method_opens_with_its_question_and_a_small_figure_from_the_script(pag
     assert name in FIGURES and f"](../images/{name}.png)" in opening
     assert (ROOT / "docs" / "images" / f"{name}.png").stat().st_size < 40_000
     assert "# Assumptions and limits\n" in MANUAL[page]
+
+
+def test_the_readme_quotes_only_figures_that_the_validation_gives():
+    rows = re.findall(r"^\| (.+) \| .+\((docs/validation/[\w-]+\.md)", MANUAL["README.md"], re.M)
+    assert len(rows) > 5
+    for row, page in rows:
+        quoted, given = (set(re.findall(r"\d+(?:\.\d+)?", each)) for each in (row, MANUAL[page]))
+        assert quoted <= given, row

@@ -105,8 +105,10 @@ def test_the_page_prints_what_its_equations_give(recomputed):
     assert_printed(sound, [quantities(start)["T"][0], fitted["T"][0]])
     for printed, name in zip(others, names, strict=True):
         assert_printed(printed, [quantities(start)[name], fitted[name]])
-    assert_printed(re.search(r"\*\*ψ = (\S+) W", PAGE).groups(), [psi])
-    assert_printed(re.search(r"\*\*u = (\S+) W", PAGE).groups(), [np.linalg.norm(after) / 1000])
+    assert_printed(re.search(r"\*\*ψ\s=\s(\S+)\sW", PAGE).groups(), [psi])
+    assert_printed(
+        re.search(r"uncertainty\s+of\s+\*\*(\S+)\sW", PAGE).groups(), [np.linalg.norm(after) / 1000]
+    )
 
 
 def test_a_study_gives_the_same(recomputed):
