@@ -14,6 +14,7 @@ _COEFFICIENTS = {"brown": "k1 k2 p1 p2 k3", "fisheye": "k1 k2 k3 k4"}
 # A lens's centre is seldom further than the first share of the picture's size from its middle, and
 # never further than the second.
 _SELDOM, _NEVER = 0.07, 0.15
+_USUAL_FOCAL = 1.3  # in picture widths, which is a field of view of 42°
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,21 @@ class Lens:
     Attributes
     ----------
     model : {"brown", "fisheye"}
+        The law of distortion, as in OpenCV.
     focal_px, centre_px : (float, float)
+        The focal length and the optical centre, each as [x, y]. [pixels]
     distortion : tuple of float
         k1 k2 p1 p2 k3 for ``brown``, k1 to k4 for ``fisheye``; those left out are zero.
+
+    Notes
+    -----
+    A ray at the angle θ from the axis lands at r focal lengths from the centre::
+
+        brown     r = t (1 + k1 t² + k2 t⁴ + k3 t⁶),  with t = tan θ
+        fisheye   r = θ (1 + k1 θ² + k2 θ⁴ + k3 θ⁶ + k4 θ⁸)
+
+    Brown's p1 and p2 add a shift for a lens that is not centred. His model is used up to 85° and
+    the fisheye up to 110°, or as far as r keeps rising.
 
     Examples
     --------
@@ -115,3 +128,9 @@ class Lens:
         folds = np.flatnonzero(np.diff(radii) <= 0)
         end = folds[0] + 1 if folds.size else None
         return angles[:end], radii[:end]
+
+
+def usual_lens(image_shape: tuple[int, int]) -> Lens:
+    """Return the undistorted lens from which the fit of an unknown one starts."""
+    (rows, columns), focal = image_shape, _USUAL_FOCAL * max(image_shape)
+    return Lens("brown", (focal, focal), ((columns - 1) / 2, (rows - 1) / 2))

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from irkit.core import DataError
 from irkit.core.limits import MAX_CORNERS, check_count, check_numbers, check_size
 from irkit.geometry.faces import WALL, Face, check_faces, edge_axis
-from irkit.geometry.lens import Lens
+from irkit.geometry.lens import Lens, usual_lens
 from irkit.geometry.view import Pose, View
 
 _CLICK_PX = 0.5  # how well a place is clicked, unless the fit shows worse
-_USUAL_FOCAL, _U_LOG_FOCAL = 1.3, 0.5  # in picture widths, of a lens that is not known
+_U_LOG_FOCAL = 0.5  # of a lens that is not known
 _LOOSEST = 0.25  # in radians, and as a share of the camera's distance
 _ASTRAY = 0.05  # how far a clicked edge may run on behind another face, as a share of its length
 _NEAREST_M = 0.03  # of a camera to a face
@@ -35,7 +35,7 @@ class Edge:
     along : {"x", "y", "z"}, optional
         Its direction, unless two faces say so: y is upright, and z stands out of the wall.
     length_m : float, optional
-        Between the two points. It needs a face.
+        Between the two points. It needs a face. [m]
     """
 
     line_px: tuple[tuple[float, float], tuple[float, float]]
@@ -76,17 +76,20 @@ def view_from_points(
     Parameters
     ----------
     points_px : array_like, (points, 2)
+        Where the picture shows them, as ``[x, y]``. [pixels]
     points_m : array_like, (points, 3)
-        ``[x, y, z]``, with z out of the wall. They need not lie on a face.
+        ``[x, y, z]``, with z out of the wall. They need not lie on a face. [m]
     faces : sequence of Face
         Those beside the wall. The view unfolds them.
     lens : Lens, optional
+        The camera's, if it is known.
     image_shape : (rows, columns), optional
         Instead of a lens. The focal length is then fitted too, with no distortion.
 
     Returns
     -------
     View
+        The view that misses the points least. Its `doubts` hold the errors of that fit.
     """
     import cv2
     from scipy.spatial.transform import Rotation
@@ -99,7 +102,7 @@ def view_from_points(
         )
     check_count(len(pixels), MAX_CORNERS, "points", "A few dozen fix a pose.")
     check_numbers("A point's coordinates", pixels.min(), pixels.max(), room.min(), room.max())
-    usual = _usual_lens(lens, image_shape)
+    usual = _first_lens(lens, image_shape)
     rays = _rays(usual, pixels)
     try:
         _, turn, shift = cv2.solvePnP(
@@ -133,12 +136,15 @@ def view_from_edges(
     Parameters
     ----------
     edges : sequence of Edge
+        The lines that were clicked.
     faces, lens, image_shape
         As for :func:`view_from_points`. Two opposite faces serve as the known length.
 
     Returns
     -------
     View
+        The fitted view. Its `doubts` hold the errors of clicks that are good to half a pixel, or
+        worse if the fit shows that.
     """
     from scipy.spatial.transform import Rotation
 
@@ -148,7 +154,7 @@ def view_from_edges(
         raise DataError(f"An edge lies on a {face.kind} that is not among the faces. Add it.")
     if not any(edge.length_m for edge in edges) and len({f.axis for f in touched}) == len(touched):
         raise DataError("Edges alone give no scale. Give one of them a length_m.")
-    usual = _usual_lens(lens, image_shape)
+    usual = _first_lens(lens, image_shape)
     _rays(usual, np.array([edge.line_px for edge in edges]))
     free = [axis for axis in (0, 1) if all(face.axis != axis for face in faces)]
 
@@ -174,13 +180,12 @@ def view_from_edges(
     return _fitted(misses, starts, usual, lens is None, faces, 2 * len(edges), advice, is_in_room)
 
 
-def _usual_lens(lens: Lens | None, image_shape: tuple[int, int] | None) -> Lens:
+def _first_lens(lens: Lens | None, image_shape: tuple[int, int] | None) -> Lens:
     if lens is not None:
         return lens
     if image_shape is None:
         raise DataError("A pose in a room needs the lens, or image_shape to fit one. Give either.")
-    (rows, columns), focal = image_shape, _USUAL_FOCAL * max(image_shape)
-    return Lens("brown", (focal, focal), ((columns - 1) / 2, (rows - 1) / 2))
+    return usual_lens(image_shape)
 
 
 def _rays(lens: Lens, pixels: NDArray) -> NDArray:

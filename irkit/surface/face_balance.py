@@ -13,7 +13,7 @@ from irkit.geometry.profile import sample
 from irkit.geometry.region import centre_of
 from irkit.surface.boundary_condition import BoundaryCondition
 from irkit.surface.correlations import HeatFlow, radiative_coefficient
-from irkit.surface.enclosure import Enclosure, emitted, radiating
+from irkit.surface.enclosure import BLACK_BODY, Enclosure
 from irkit.surface.room import PRIORS, USUAL_DIFFERENCE, Neighbours, RoomFit
 from irkit.surface.room_convection import EDGE_REACH, EDGE_WEAKENING, near_edge, room_convection
 
@@ -33,7 +33,22 @@ def neighbours_of(
 ) -> Neighbours:
     """Return the other faces as the `sound` zones see them, for :func:`fit_room`.
 
-    `temp_sound` is the zones' temperature, and `gain` is 1 with the errors of a contrast.
+    Parameters
+    ----------
+    enclosure : Enclosure
+        The room's unfolded faces, from :func:`irkit.surface.enclose`.
+    sound : sequence of Region
+        The sound zones on the wall, in metres.
+    temp_sound : Estimate
+        Their surface temperature. [°C]
+    gain : Estimate or float
+        1, with the relative error of the picture's contrasts. [-]
+
+    Returns
+    -------
+    Neighbours
+        The other faces' share of the zones' view, and their temperature. The share has a standard
+        uncertainty of 25 %, which is a judgement.
     """
     share, beside = (each.item() for each in enclosure.in_view(centre_of(sound)[None]))
     own = enclosure.mean(enclosure.temp_apparent, sound)
@@ -120,9 +135,9 @@ class FaceBalance:
         emissivity, radiant = np.asarray(exposure.emissivity), exposure.temp_radiant or 0.0
         larger = (nearness - 1) / _NEARNESS.u
         share, beside = (1 - larger) * self._views[0] + larger * self._views[1]
-        beside = emitted(radiant + emissivity * (sound + gain * beside - radiant))
-        rest = (emitted(radiant) - share[-1] * beside[-1]) / (1 - share[-1])
-        arriving = radiating(share * beside + (1 - share) * rest)[:-1]
+        beside = BLACK_BODY.signal(radiant + emissivity * (sound + gain * beside - radiant))
+        rest = (BLACK_BODY.signal(radiant) - share[-1] * beside[-1]) / (1 - share[-1])
+        arriving = BLACK_BODY.temperature(share * beside + (1 - share) * rest)[:-1]
         finish = np.clip(emissivity * self._finish, 0, 1)
         radiated = radiative_coefficient(temps, arriving, emissivity=finish) * (arriving - temps)
 
