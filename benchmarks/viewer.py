@@ -1,4 +1,4 @@
-"""Time the viewer on 500 frames of 640 × 480: the first picture, and a dragged zone's numbers.
+"""Time the viewer: the first picture, a dragged zone's numbers, and how long actions hold it.
 
 It needs a screen: ``xvfb-run -a -s "-screen 0 1600x1000x24" python -m benchmarks.viewer``.
 """
@@ -6,18 +6,23 @@ It needs a screen: ``xvfb-run -a -s "-screen 0 1600x1000x24" python -m benchmark
 import gc
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
+import cv2
 import napari
 import numpy as np
 import tifffile
+from napari_irkit import dialogs
+from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QApplication
 
-from irkit.io import stack
+from irkit.io import stack, write_tiff
+from tests.imaging.scenes import furnished_room
 from tests.plugin.user import User
 
-FRAMES, SHAPE, MOVES = 500, (480, 640), 40
+FRAMES, SHAPE, MOVES, PICTURES = 500, (480, 640), 40, 20
 STUDY = """\
 method = "steady"
 thermograms = { files = "frames.tif", scale = 0.01, unit = "K", quantity = "surface" }
@@ -89,18 +94,92 @@ def drag(user: User) -> None:
     user.wait()
 
 
+class Watched(User):
+    """Notes the longest time for which the window took no events."""
+
+    def __init__(self, viewer) -> None:
+        super().__init__(viewer)
+        self._timer = QTimer(interval=5)
+        self._timer.timeout.connect(self._beat)
+        self._timer.start()
+        self._last, self._longest = clocks(), np.zeros(2)
+
+    def _is_idle(self) -> bool:
+        is_drawn = self.stage.listed.is_settled and not self.panel.plots._redraw.isActive()
+        return is_drawn and not self.session.jobs.running
+
+    def _beat(self) -> None:
+        self._longest, self._last = np.maximum(self._longest, clocks() - self._last), clocks()
+
+    @contextmanager
+    def doing(self, what: str):
+        self._last, self._longest = clocks(), np.zeros(2)
+        yield
+        self.wait()
+        self._beat()
+        report(f"Longest hold: {what}", self._longest)
+
+
+def holds_on_a_wall(user: Watched, study: Path) -> None:
+    with user.doing("opening a study"):
+        user.drop(study)
+    with user.doing("between Frames and Wall"):
+        for view in (user.panel.camera, user.panel.wall):
+            user.press(view)
+    with user.doing("an ellipse, and Detect"):
+        user.stage.use(user.stage.zones.layer, "add_ellipse")
+        user.drag((2.0, 1.3), (2.3, 1.6))
+        user.press(user.panel.zones.detect)
+    with user.doing("an alarm, °F and a spot"):
+        user.press(user.panel.looks)
+        user.choose(user.panel.look.alarm, "f_Rsi")
+        user.choose(user.panel.look.unit, True)
+        user.press(user.turn_to("Zones", "Spots").spots.tools["add"])
+        user.click((1.5, 0.4))
+    with user.doing("every tab"):
+        for title in ("Open", "Correct", "Sensors", "Zones", "Results"):
+            user.turn_to(title)
+    with user.doing("calculating, and a map"):
+        user.press(user.panel.results.calculate)
+        user.turn_to("Maps")
+        user.choose_map("flux")
+    user.session.close()
+
+
+def holds_in_a_building(user: Watched, folder: Path) -> None:
+    for number in range(PICTURES):
+        room = cv2.resize(furnished_room(number, 1 + number / 4), SHAPE[::-1])
+        write_tiff(folder / f"IR_{number}.tif", np.roll(room, 97 * number, axis=1))
+    with user.doing(f"opening {PICTURES} pictures"):
+        user.drop(folder)
+    with user.doing("new conditions for all"):
+        user.type(user.turn_to("Sensors", "Readings").constants["air_in"], 20, 0)
+    with user.doing("stepping through five"):
+        step = user.turn_to("Pictures")
+        for number in range(1, 6):
+            user.click_item(step.list, number)
+    with user.doing("the building's report"):
+        user.save(folder / "study.toml")
+        user.press(user.turn_to("Save").report, folder)
+
+
 def main() -> None:
     viewer = napari.Viewer()
     viewer.window.resize(1366, 768)
-    user = User(viewer)
+    user = Watched(viewer)
     user.wait()
     gc.freeze()  # as `irkit view` does
-    with tempfile.TemporaryDirectory() as folder:
+    answering = dict.fromkeys(("folder", "new_file"), user.answer)
+    with tempfile.TemporaryDirectory() as folder, patch.multiple(dialogs, **answering):
         write_stack(Path(folder, "frames.tif"))
         Path(folder, "study.toml").write_text(STUDY)
         print("| | ms | GUI thread's CPU, ms |\n| --- | --- | --- |")
         first_picture(user, Path(folder, "study.toml"))
         drag(user)
+        user.session.save()
+        holds_on_a_wall(user, Path(folder, "study.toml"))
+        Path(folder, "house").mkdir()
+        holds_in_a_building(user, Path(folder, "house"))
         viewer.close()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -101,12 +102,12 @@ class RoomFit:
         """The likeliest boundary condition, whose ``flux`` gives that of any pixel."""
         return _exposure(self.convection, *map(float, self._surface))
 
-    @property
+    @cached_property
     def flux(self) -> Estimate:
         """The heat flux into the sound wall. [W/m²]"""
         return self.estimate(lambda exposure, sound: exposure.flux(sound), unit="W/m2")
 
-    @property
+    @cached_property
     def h(self) -> Estimate:
         """The sound wall's surface coefficient, convection and radiation together. [W/(m² K)]"""
         return self.estimate(lambda exposure, sound: exposure.h(sound), unit="W/(m2 K)")

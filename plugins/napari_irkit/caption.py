@@ -8,7 +8,7 @@ from napari.layers import Image
 def caption_of(layer: Image, viewer: Viewer) -> list[str]:
     """Return the picture's name, or that of its frame with the time."""
     if (times := layer.metadata.get("times")) is None:
-        return [layer.metadata.get("title") or layer.name]
+        return [layer.name]
     number = frame_on_show(layer, viewer)
     name = f"Frame {number}" if layer.ndim > 2 else "Picture"
     files = layer.metadata.get("files", ())

@@ -13,7 +13,7 @@ from napari.layers import Image, Shapes
 
 from irkit.io import staged
 from irkit.report.axes import literal
-from napari_irkit.caption import caption_of, frame_on_show
+from napari_irkit.caption import frame_on_show
 from napari_irkit.stage import Stage
 
 _LONGER_SIDE_INCHES, _DOTS_PER_INCH = 7.0, 200
@@ -27,9 +27,7 @@ def picture_writer(stage: Stage) -> Callable[[Path], None]:
     images = [_image(each, stage) for each in shown if isinstance(each, Image)]
     main = [each for each in shown if isinstance(each, Image)].index(picture)
     shapes = [shape for each in shown if isinstance(each, Shapes) for shape in _shapes(each)]
-    title = "   ".join(caption_of(picture, stage.viewer))
-    if stage.thermal and stage.thermal.overlay and stage.alarm_note[:1].islower():
-        title += f"\nBlue: {stage.alarm_note}"
+    title = f"{'   '.join(stage.caption)}\n{stage.legend}".strip()
     unit, length = picture.metadata["unit"], "m" if str(picture.units[-1]) == "meter" else "px"
 
     def write(path: Path) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from irkit.core import IrkitError, report_progress, watching_progress
 from irkit.study import Results, Study, run
 from napari_irkit.jobs import Jobs
+from napari_irkit.looks import contrast_limits
 
 LANE = "house"
 _TASK = "Surveying the pictures"
@@ -100,9 +101,9 @@ def _survey(study: Study, done: int, total: int) -> Surveyed:
     light = replace(results, maps={}, details={})
     if "temperature" not in results.maps:
         return Surveyed(light)
-    temps, (low, high) = results.maps["temperature"].values, results.facts["scale"]
+    temps, (low, high) = results.maps["temperature"].values, contrast_limits(results.shown_wall())
     step = max(1, max(temps.shape) // _THUMBNAIL)
-    shades = (temps[::step, ::step] - low) / max(high - low, 0.01)
+    shades = (temps[::step, ::step] - low) / (high - low)
     left_out = np.isfinite(temps) & np.isnan(results.shown_wall())
     thumbnail = colormaps["inferno"](shades, bytes=True)
     return Surveyed(light, "", thumbnail, (np.packbits(left_out), temps.shape))

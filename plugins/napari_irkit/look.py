@@ -18,7 +18,7 @@ _PALETTES = {
     "gray_r": "black hot",
     "viridis": "viridis",
 }
-_PHOTOS = {"": "not shown", "beside": "beside", "under": "under"}
+_PHOTOS = {"": "none", "beside": "beside", "under": "under"}
 
 
 class Look(QWidget):
@@ -33,7 +33,7 @@ class Look(QWidget):
         self.threshold = Number(stage.session, self._set_threshold)
         tip = "Fits the colours to each picture"
         self.auto = button("Auto", partial(stage.choose, limits=None), tip, checkable=True)
-        self.note, self._photo_label = Note(), QLabel("Photo")
+        self.note, self._photo_label = Note(tone="warning"), QLabel("Photo")
         grid = QGridLayout(self)
         grid.setContentsMargins(2, 4, 2, 0)
         grid.setVerticalSpacing(3)
@@ -49,7 +49,7 @@ class Look(QWidget):
         grid.addWidget(self.alarm, 2, 1, 1, 3)
         grid.addWidget(self.threshold, 2, 4)
         grid.addWidget(self.note, 3, 0, 1, 5)
-        for place, stretch in ((1, 3), (3, 3), (4, 2)):
+        for place, stretch in ((1, 5), (3, 4), (4, 3)):
             grid.setColumnStretch(place, stretch)
 
     def refresh(self) -> None:
@@ -74,8 +74,7 @@ class Look(QWidget):
         for field, text in texts.items():
             if not field.isModified():
                 field.setText(text)
-        note = self.stage.alarm_note if display.alarm else ""
-        self.note.say(f"Blue: {note}." if note[:1].islower() else note)
+        self.note.say(self.stage.alarm_lack)
 
     def _choice(self, name: str) -> DropDown:
         choice = DropDown()

@@ -17,7 +17,7 @@ DROPPED = "irkit_dropped"
 
 KIND_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#b9a3ff", "mirror": "#e6e9ee"}
 KIND_COLOURS |= {"junctions": "#4cc9f0", "excluded": "#aab0ba", "included": "#c6f68d"}
-ALARM, LEFT_OUT = (0.0, 0.65, 1.0, 0.8), (0.42, 0.44, 0.47, 0.78)
+ALARM, LEFT_OUT = (0.0, 0.65, 1.0, 0.6), (0.42, 0.44, 0.47, 0.78)
 # A letter's width and a line's height on the canvas, as shares of the wall's longer side.
 _LETTER, _LINE = 1 / 65, 1 / 32
 _STEPS = 0, 1, -1, 2, -2
@@ -42,18 +42,21 @@ def contrast_limits(values: NDArray) -> tuple[float, float]:
     return float(step * np.floor(low / step)), float(step * np.ceil(high / step))
 
 
+def frame_limits(frame: NDArray) -> tuple[float, float]:
+    """Return the same without open sky, which reads as the camera's floor and may fill much."""
+    above_floor = frame[frame > np.fmin.reduce(frame, axis=None)]
+    return contrast_limits(above_floor if above_floor.size else frame)
+
+
 def frames_layer(thermograms: Thermograms) -> tuple[Any, dict[str, Any]]:
-    """Return the data and options of the camera's layer, having read three frames at most."""
+    """Return the data and options of the camera's layer, having read one frame."""
     frames, files = thermograms.frames, thermograms.settings["files"]
-    count = len(frames)
-    sample = np.array([frames[number] for number in {0, count // 2, count - 1}])
-    # Open sky reads as the camera's lower limit, and may fill much of a picture.
-    above_floor = sample[sample > np.fmin.reduce(sample, axis=None)]
+    count, first = len(frames), np.asarray(frames[0])
     name = thermograms.files[0].stem if len(files) == 1 else f"{count} frames"
-    return frames if count > 1 else sample[0], {
+    return frames if count > 1 else first, {
         "name": f"{name} [°C]",
         "colormap": "inferno",
-        "contrast_limits": contrast_limits(above_floor if above_floor.size else sample),
+        "contrast_limits": frame_limits(first),
         "axis_labels": ("frame", "y", "x") if count > 1 else ("y", "x"),
         "metadata": {"unit": "°C", "times": thermograms.times, "files": frame_files(thermograms)},
     }
@@ -101,8 +104,13 @@ def staggered(names: list[str], outlines: list[NDArray], shape: tuple[int, int])
         free = [n for n in _STEPS if all(abs(y + n * _LINE - row) > 0.9 * _LINE for row in near)]
         step = free[0] if free else 0
         placed.append((y + step * _LINE, x, half))
-        labels.append("\n\n" * step + name + "\n\n" * -step)
+        labels.append(lowered(name, step))
     return labels
+
+
+def lowered(label: str, lines: int) -> str:
+    """Return a label that napari centres so many lines lower; a layer has only one offset."""
+    return "\n\n" * lines + label + "\n\n " * -lines
 
 
 def map_layer(name: str, shown: Any) -> tuple[Any, dict[str, Any]]:

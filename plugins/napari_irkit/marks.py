@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from irkit.geometry import Grid
 from irkit.study import Results, ZoneResult
 from napari_irkit.display import Display
-from napari_irkit.looks import KIND_COLOURS, placing
+from napari_irkit.looks import KIND_COLOURS, lowered, placing
 from napari_irkit.session import Session
 
 _SIZE, _LINE = 1 / 70, 1 / 300  # of the wall's longer side
 _DOWN = np.array([[0, 0], [-0.6, -1], [0.6, -1]])  # a triangle that points at its place
+_RIM = 0.08
 _COLD, _WARM = "#7fd4ff", "#ffffff"
 
 
@@ -29,7 +30,7 @@ class Marks:
     """Draws them as the report does. The user cannot move them."""
 
     def __init__(self) -> None:
-        self.layer = Shapes(name="Marks", ndim=2, face_color="transparent", opacity=1)
+        self.layer = Shapes(name="Findings", ndim=2, face_color="transparent", opacity=1)
         self.layer.text = {"size": 7.5, "anchor": "center", "color": "white"}
         self.layer.editable = False
         self._shown: tuple[Any, ...] = ()
@@ -70,25 +71,30 @@ def _of_findings(results: Results, grid: Grid, display: Display) -> Iterator[_Ma
     for label, zone in numbered(results).values():
         colour = KIND_COLOURS["excluded" if "?" in label else zone.kind]
         if zone.kind == "linear" and "ends" in zone.facts:
-            yield _Mark(zone.facts["ends"], "line", colour, f"     {label}\n\n")
+            yield _Mark(zone.facts["ends"], "line", colour, lowered(f"     {label}", -1))
         elif zone.region:
             yield _Mark(zone.region.vertices.tolist(), "polygon", colour, label)
     if results.coldest:
         text = display.written(results.coldest.temp_surface.value)
-        yield _pointer(results.coldest.at, grid, 1, "white", f"coldest {text}\n\n")
+        yield _pointer(results.coldest.at, grid, -1, "white", f"coldest {text}")
 
 
 def _of_spots(readings: dict[str, ZoneResult], grid: Grid, display: Display) -> Iterator[_Mark]:
     for zone in readings.values():
         if zone.kind == "box":
             least, most = (display.written(each.value) for each in (zone.temp_min, zone.temp_max))
-            yield _pointer(zone.facts["min_at"], grid, 1, _COLD, f"{least}\n\n")
-            yield _pointer(zone.facts["max_at"], grid, -1, _WARM, f"\n\n{most}")
+            yield _pointer(zone.facts["min_at"], grid, 1, _COLD, least)
+            yield _pointer(zone.facts["max_at"], grid, -1, _WARM, most)
         elif zone.region:
-            text = "\n\n" + display.written(zone.temp_surface.value)
+            text = lowered(display.written(zone.temp_surface.value), 1)
             yield _Mark(zone.region.vertices.tolist(), "polygon", "white", text)
 
 
 def _pointer(at: ArrayLike, grid: Grid, down: int, colour: str, text: str) -> _Mark:
+    """Return a triangle that points down or up at a place, with its text kept on the picture."""
+    x, y = (grid.to_index(at) + 0.5) / grid.shape[::-1]
+    down = -1 if y < _RIM else 1 if y > 1 - _RIM else down
+    room = " " * 2 * len(text)
+    text = lowered(room * bool(x < _RIM) + text + room * bool(x > 1 - _RIM), -down)
     corners = at + _DOWN * (1, down) * _SIZE * max(grid.shape) * grid.step
     return _Mark(corners.tolist(), "polygon", colour, text)

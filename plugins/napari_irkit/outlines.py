@@ -19,6 +19,7 @@ _NO_SHAPE = dict.fromkeys(ShapeTable.model_fields)
 _NO_PLACE = dict.fromkeys(("at_m", "at_px", "view"))
 _DIAMOND, _SPOT_SHARE = np.array([[-1, 0], [0, 1], [1, 0], [0, -1]]), 1 / 90
 _DECIMALS = {"m": 4, "px": 2}
+_CLICK = 6  # screen pixels
 _ELLIPSE_CORNERS = 24
 _UPRIGHT_PX, _RECTANGULAR_PX = 1e-3, 0.25
 
@@ -48,7 +49,9 @@ def keys_for(
         faces, along = layout.edge_near(layout.grid.from_index(outline[0][:, ::-1]))
         return {"faces": faces, "along_m": np.round(along, 3) + 0.0}
     if table == "spots":
-        at, unit = _in_study(outline[0].mean(axis=0, keepdims=True), layout, old)
+        # napari draws a click as a small box that starts at the cursor.
+        middle = outline[0].mean(axis=0) if old else outline[0].min(axis=0)
+        at, unit = _in_study(middle[None], layout, old)
         return _NO_PLACE | {f"at_{unit}": (at[0].round(_DECIMALS[unit]) + 0.0).tolist()}
     return shape_keys(outline, layout, old)
 
@@ -98,9 +101,10 @@ def shape_keys(outline: Outline, layout: Layout, old: Mapping[str, Any]) -> dict
     return _NO_SHAPE | keys | ({} if layout.faces[face].kind == "wall" else {"face": face})
 
 
-def is_speck(outline: Outline) -> bool:
-    """Tell whether a shape is what a click leaves, where a drag was needed."""
-    return bool(np.ptp(outline[0], axis=0).max() < 2)
+def is_speck(vertices: NDArray, layer: Any) -> bool:
+    """Tell whether a shape of `layer` is what a click leaves, and not a drag."""
+    on_screen = np.ptp(vertices, axis=0) * layer.scale / layer.scale_factor
+    return bool(on_screen.max() < _CLICK)
 
 
 def _in_study(vertices: NDArray, layout: Layout, old: Mapping[str, Any]) -> tuple[NDArray, str]:

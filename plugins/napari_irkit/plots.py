@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -49,6 +50,9 @@ class Plots(FigureCanvasQTAgg):
 
         If they are the last ones `moving`, their axes and margins are kept, which is much quicker.
         """
+        is_same = instead == self._instead and _made_of(plots) == _made_of(self._plots)
+        if is_same and not (self._moving or moving):
+            return
         self._moving = moving and (self._moving or not self._redraw.isActive())
         self._plots, self._instead = plots, instead
         if not self._redraw.isActive():
@@ -56,7 +60,7 @@ class Plots(FigureCanvasQTAgg):
             self._redraw.start(max(rest, _AFTER_PAINTING_MS))
 
     def _restyle(self) -> None:
-        self.present(self._plots, self._instead)
+        self._redraw.start(_AFTER_PAINTING_MS)
 
     def _draw_plots(self) -> None:
         began, theme, figure = perf_counter(), get_theme(self._viewer.theme), self.figure
@@ -75,7 +79,10 @@ class Plots(FigureCanvasQTAgg):
             ax.set_prop_cycle(color=_CYCLE)
             draw(ax)
             ax.set_title(literal(title), loc="left", y=1)  # finding its height is slow
-        for ax in figure.axes:
+        named = [ax.get_legend_handles_labels()[1] for ax in figure.axes]
+        for number, ax in enumerate(figure.axes):
+            if (legend := ax.get_legend()) and named[number] in named[:number]:
+                legend.remove()
             _style(ax, ink)
         if not self._plots:
             figure.text(0.5, 0.5, self._instead, color=ink, ha="center", fontsize=9, wrap=True)
@@ -84,6 +91,14 @@ class Plots(FigureCanvasQTAgg):
             self.draw()
         # A drag's numbers wait while plots are drawn, so those get only part of the time.
         self._rested_at = began + (perf_counter() - began) / _SHARE_OF_TIME if kept else 0.0
+
+
+def _made_of(plots: Sequence[Plot]) -> list[tuple[object, ...]]:
+    """Return what tells plots apart: their titles, their functions and those very arguments."""
+    return [
+        (title, draw.func, *map(id, draw.args)) if isinstance(draw, partial) else (title, draw)
+        for title, draw in plots
+    ]
 
 
 def _style(ax: Any, ink: str) -> None:

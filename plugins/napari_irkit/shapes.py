@@ -10,7 +10,7 @@ from qtpy.QtWidgets import QApplication
 
 from irkit.core import IrkitError
 from irkit.study import Layout, ShapeTable
-from napari_irkit.looks import KIND_COLOURS, placing, staggered
+from napari_irkit.looks import KIND_COLOURS, lowered, placing, staggered
 from napari_irkit.outlines import Outline, is_speck, keys_for, outline_for, outline_of, shape_keys
 from napari_irkit.session import Session
 
@@ -118,8 +118,8 @@ class ShapeEditor(QObject):
             layer.add(vertices, shape_type=types, edge_color=colours)
         names = [str(entries[at].get("name") or _UNNAMED.get(at[0], "")) for at in placed]
         short = [name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…" for name in names]
-        # A spot's name stands above it, and its temperature below.
-        short = [name + "\n\n" * (at[0] == "spots") for name, at in zip(short, placed, strict=True)]
+        small = ("spots", "mirror", "junctions")  # their names would hide them
+        short = [lowered(n, -(at[0] in small)) for n, at in zip(short, placed, strict=True)]
         labels = staggered(short, layer.data, layout.grid.shape)
         layer.text.string = {"array": labels, "default": ""}
         self._places, self._drawn = list(placed), [each.copy() for each in layer.data]
@@ -166,8 +166,8 @@ class ShapeEditor(QObject):
                 if not np.array_equal(outline[0], self._drawn[index]):
                     at = self._places[index]
                     edits[at] = keys_for(at[0], outline, self._layout, entries[at])
-            elif not is_speck(outline) or self.adding == "boxes":
-                table = "spots" if is_speck(outline) else self.adding
+            elif not (is_click := is_speck(outline[0], self.layer)) or self.adding == "boxes":
+                table = "spots" if is_click else self.adding
                 at, new = self._new_entry(table, entries, outline)
                 entries[at] = edits[at] = new
         return edits

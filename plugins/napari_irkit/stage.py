@@ -18,6 +18,7 @@ from irkit.study import Map, Results
 from napari_irkit.alarms import ISOTHERMS, raised
 from napari_irkit.caption import caption_of, frame_on_show, value_under_cursor
 from napari_irkit.display import Display
+from napari_irkit.layer_list import LayerList
 from napari_irkit.looks import frames_layer, placing, wall_layer, with_colour_bar
 from napari_irkit.marks import Marks
 from napari_irkit.photo import photo_layer, small_photo
@@ -43,8 +44,8 @@ class Stage(QObject):
     photo : Image or None
     taken : list of Layer
         The user's image that the study was begun on, if any, and the others that were open then.
-    alarm_note : str
-        What the alarm's colour means, or why there is none.
+    alarm_lack : str
+        Why the chosen alarm cannot be shown.
     """
 
     switched = Signal()
@@ -56,19 +57,23 @@ class Stage(QObject):
         self.tool: Layer | None = None
         self.photo: Image | None = None
         self.taken: list[Layer] = []
-        self.zones, self.marks, self.alarm_note = ShapeEditor(session), Marks(), ""
+        self.zones, self.marks = ShapeEditor(session), Marks()
+        self._alarm = self.alarm_lack = ""
         self._camera: Thermal | None = None
         self._wall: Thermal | None = None
         self._wall_wanted = self._mouse_moved = False
+        self._frame = 0
         self._dropped: Image | None = None
-        self._on_show: list[Layer] = []
+        self.listed = LayerList(viewer, self._hold_in_place, self)
+        self.listed.added.connect(self._on_added)
+        self.listed.caught_up.connect(self.switched)
         self._sources: dict[str, tuple[Any, ...]] = {}
         self._photos: dict[Path, NDArray | None] = {}
         session.opened.connect(self.clear)
         session.changed.connect(self.refresh)
         viewer.mouse_move_callbacks.append(self._on_move)
         viewer.cursor.events.position.connect(self._write_caption)
-        viewer.dims.events.point.connect(self._write_caption)
+        viewer.dims.events.point.connect(self._on_frame)
 
     @property
     def camera(self) -> Image | None:
@@ -97,9 +102,26 @@ class Stage(QObject):
         return images[-1] if images else None
 
     @property
+    def caption(self) -> list[str]:
+        """What that is, in a few words each."""
+        session, layer = self.session, self.picture
+        name = (
+            None
+            if session.picture is None
+            else session.document.get("pictures", session.picture, "name")
+        )
+        return [*([str(name)] if name else []), *(caption_of(layer, self.viewer) if layer else [])]
+
+    @property
+    def legend(self) -> str:
+        """What the alarm's colour means, if it is on show."""
+        is_shown = self.thermal is not None and self.thermal.overlay in self.layers
+        return f"Blue: {self._alarm}" if is_shown and self._alarm else ""
+
+    @property
     def layers(self) -> list[Layer]:
         """This study's layers in the viewer, from the bottom up."""
-        return [each for each in self._on_show if each in self.viewer.layers]
+        return self.listed.shown
 
     @property
     def frame(self) -> int:
@@ -124,10 +146,12 @@ class Stage(QObject):
         self.switched.emit()
 
     def show_frame(self, number: int) -> None:
-        """Show one of the camera's frames, on a colour scale of its own."""
+        """Show one of the camera's frames."""
         if self._camera and self._camera.layer.ndim > 2:
-            self.viewer.dims.set_current_step(self.viewer.dims.ndim - 3, number)
+            self._frame = number
             self._camera.stretch(np.asarray(self._camera.celsius[number]))
+            if self.camera in self.viewer.layers:
+                self.viewer.dims.set_current_step(self.viewer.dims.ndim - 3, number)
 
     def choose(self, **choices: Any) -> None:
         """Change the display."""
@@ -139,11 +163,8 @@ class Stage(QObject):
 
     def use(self, layer: Layer, tool: str) -> None:
         """Put one of a layer's tools in the user's hand."""
-        self._arrange(needed=layer)
-        if layer in self.viewer.layers:
-            layer.visible = True
-            self.viewer.layers.selection.active = layer
-            layer.mode = tool
+        self._arrange()
+        self.listed.use(layer, tool)
 
     def add_map(self, name: str, shown: Map | Image) -> None:
         """Add a map as a layer, or bring it back, and hide the others."""
@@ -164,11 +185,10 @@ class Stage(QObject):
 
     def adopt(self, dropped: list[Image]) -> None:
         """Take over the reader's layer. Those of files dropped together give way to one stack."""
-        if len(dropped) == 1 and self.session.document.get("thermograms", default={}).keys() == {
-            "files"
-        }:
+        as_read = self.session.document.get("thermograms", default={}).keys() == {"files"}
+        if len(dropped) == 1 and as_read:
             self._dropped = dropped.pop()
-        self.remove(dropped)
+        self.listed.remove(dropped)
 
     def clear(self) -> None:
         """Take this study's layers away."""
@@ -196,20 +216,11 @@ class Stage(QObject):
         self._arrange()
         self._write_caption()
 
-    def remove(self, unwanted: list[Layer]) -> None:
-        """Take layers out of the viewer."""
-        if unwanted := [layer for layer in unwanted if layer in self.viewer.layers]:
-            with self.viewer.layers.batched_update():  # one slow collection of garbage, for all
-                for layer in unwanted:
-                    self.viewer.layers.remove(layer)
-
     def fit(self) -> None:
         """Fit the picture to the canvas, with room for the caption and the colour bar."""
         if self.thermal and (layer := self.thermal.layer) in self.viewer.layers:
-            shown = [
-                layer,
-                *([self.photo] if self.photo and self.display.photo == "beside" else []),
-            ]
+            is_beside = self.display.photo == "beside" and self.photo in self.viewer.layers
+            shown: list[Any] = [layer, self.photo] if is_beside else [layer]
             # napari cannot fit to a flat layer alone while the user has a stack open.
             alone = all(each.ndim == self.viewer.dims.ndim for each in shown)
             self.viewer.fit_to_view(layers=shown if alone else None, margin=0.16)
@@ -232,7 +243,7 @@ class Stage(QObject):
         return session.frames is not None and session.frames.files == own.files
 
     def _remake_camera(self) -> None:
-        layer, self._camera = self._dropped, None
+        layer, self._camera, self._frame = self._dropped, None, 0
         if self.session.frames is not None:
             if layer is None:
                 data, looks = frames_layer(self.session.frames)
@@ -276,7 +287,8 @@ class Stage(QObject):
         else:
             left_out = None
         span = float(np.ptp(thermal.limits))
-        alarm, self.alarm_note = raised(self.display, thermal.celsius, span, scene)
+        alarm, words = raised(self.display, thermal.celsius, span, scene)
+        self._alarm, self.alarm_lack = ("", words) if alarm is None else (words, "")
         if alarm is not None and left_out is not None and self.display.alarm not in ISOTHERMS:
             alarm &= ~left_out
         thermal.cover(alarm, left_out)
@@ -291,13 +303,12 @@ class Stage(QObject):
         pixels = self._photos.get(file) if file else None
         if thermal is None or not self._is_new("photo", thermal, pixels, how):
             return
-        was_beside = self.photo is not None
+        had_one = self.photo is not None
         self.photo = (
             None if pixels is None else photo_layer(pixels, thermal.layer, beside=how == "beside")
         )
         thermal.layer.opacity = _OVER_A_PHOTO if self.photo and how == "under" else 1
-        if self.photo or was_beside:
-            self._arrange()
+        if had_one and self.photo is None:
             self.fit()
 
     def _hold_in_place(self, event: Any) -> None:
@@ -314,33 +325,41 @@ class Stage(QObject):
         if self.shows_wall:
             maps = sorted(self.maps.values(), key=lambda layer: not isinstance(layer, Image))
             marks = self.marks.layer if self.marks.layer.nshapes else None
-            above = [*maps, thermal.overlay, marks, self.zones.layer]
+            above = [
+                *maps,
+                thermal.overlay if thermal.layer.visible else None,
+                marks,
+                self.zones.layer,
+            ]
         return [each for each in (self.photo, thermal.layer, *above) if each is not None]
 
     def _arrange(self, needed: Layer | None = None) -> None:
-        layers, wanted, before = self.viewer.layers, self._wanted(), self._on_show
-        if wanted == before and (needed is None or needed in layers):
-            return
-        self._on_show, active = wanted, layers.selection.active
-        mode = active.mode if active in wanted else None
-        self.remove([layer for layer in before if layer not in wanted])
-        for number, layer in enumerate(wanted):
-            if layer not in layers:
-                above = [layers.index(each) for each in wanted[number:] if each in layers]
-                layer.events.mode.connect(self._hold_in_place)
-                layers.insert(min(above, default=len(layers)), layer)
-        if wanted:
-            layers.selection.active = active if mode else wanted[-1]
-        if mode:
-            active.mode = mode
-        if self.thermal and self.thermal.layer not in before:
+        self.listed.arrange(self._wanted(), needed)
+        self._show_scale_bar()
+
+    def _on_added(self, layer: Layer) -> None:
+        if layer is self.photo or (self.thermal and layer is self.thermal.layer):
             self.fit()
-            if self.thermal.layer.ndim == 3:
-                self.viewer.dims.set_current_step(self.viewer.dims.ndim - 3, 0)
+        if layer.ndim == 3 and layer is self.camera:
+            self.viewer.dims.set_current_step(self.viewer.dims.ndim - 3, self._frame)
+        self._show_scale_bar()
+        self._write_caption()
+
+    def _show_scale_bar(self) -> None:
+        layers = self.viewer.layers
         in_metres = (
             layers.units is not None and str(layers.units[-1]) == "meter" if layers else False
         )
         self.viewer.canvas.overlays.scale_bar.visible = in_metres
+
+    def _on_frame(self) -> None:
+        if (
+            self.camera in self.viewer.layers
+            and self.listed.is_settled
+            and self._frame != self.frame
+        ):
+            self.show_frame(self.frame)
+        self._write_caption()
 
     def _on_move(self, *_: object) -> None:
         self._mouse_moved = True
@@ -350,7 +369,8 @@ class Stage(QObject):
         caption, layer = self.viewer.canvas.overlays.text, self.picture
         caption.visible = layer is not None
         if layer is not None:
-            parts = caption_of(layer, self.viewer)
+            parts, legend = self.caption, self.legend
             if self._mouse_moved and self.viewer.mouse_over_canvas:
                 parts += value_under_cursor(layer, self.viewer)
-            caption.update({"text": "    ".join(parts), "position": "top_left", "font_size": 10})
+            text = "    ".join(parts) + f"\n{legend}" * bool(legend)
+            caption.update({"text": text, "position": "top_left", "font_size": 10})

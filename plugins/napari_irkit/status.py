@@ -6,7 +6,7 @@ from qtpy.QtWidgets import QProgressBar, QTextBrowser, QWidget
 
 from napari_irkit.session import Session
 from napari_irkit.widgets import button, column, row
-from napari_irkit.wording import plain
+from napari_irkit.wording import in_a_building, plain
 
 _MOST_LINES = 8
 
@@ -46,7 +46,8 @@ class Status(QWidget):
         word = {"error": "Problem", "warning": "Warning"}[tone]
         if "give one pose" in message:  # as with every view that has just been added
             tone, word = "warning", "To do"
-        return f"<b style='color: {self.colours[tone]}'>{word}.</b> {escape(plain(message))}"
+        text = plain(message) if self.session.picture is None else in_a_building(plain(message))
+        return f"<b style='color: {self.colours[tone]}'>{word}.</b> {escape(text)}"
 
     def _fit(self) -> None:
         most = _MOST_LINES * self.fontMetrics().lineSpacing() + 16

@@ -8,7 +8,7 @@ from napari.layers import Image
 from numpy.typing import NDArray
 
 from napari_irkit.display import Display
-from napari_irkit.looks import ALARM, LEFT_OUT, contrast_limits, with_colour_bar
+from napari_irkit.looks import ALARM, LEFT_OUT, frame_limits, with_colour_bar
 
 _OVERLAY = {"name": "alarm", "colors": [(0, 0, 0, 0), LEFT_OUT, ALARM]}
 
@@ -57,7 +57,7 @@ class Thermal:
 
     def stretch(self, celsius: NDArray) -> None:
         """Fit the colour scale to some of the temperatures, unless the user has set it."""
-        self.own_limits = contrast_limits(celsius)
+        self.own_limits = frame_limits(celsius)
         self.dress(self._display)
 
     def cover(self, alarm: Any, left_out: NDArray | None) -> None:

@@ -13,8 +13,8 @@ ROLE_LABELS = {
     "flux_out": "Outer heat flux",
     "mirror": "Mirror's probe",
     "reflected": "Reflected",
-    "wind": "Wind",
     "humidity_in": "Indoor humidity",
+    "wind": "Wind",
     "rain": "Rain",
     "heating": "Heating",
 }
@@ -94,6 +94,19 @@ def plain(message: str) -> str:
     message = _WORD.sub(lambda word: _WORDS.get(word[1], word[0]), message)
     # One letter is a symbol, such as h.
     return message[:1].upper() + message[1:] if re.match("[a-z]{2,} |a ", message) else message
+
+
+def in_a_building(message: str) -> str:
+    """Return such a message for a building, whose panel has no Correct step.
+
+    >>> in_a_building("An emissivity of 0.9 was assumed. Give it under Correct.")
+    'An emissivity of 0.9 was assumed. Give it under Sensors > Method.'
+    """
+    message = re.sub(
+        r"[Mm]ark a mirror, or type (“Reflected”), .*?\.", r"Give \1 under Sensors.", message
+    )
+    message = message.replace("No side is given", "“Taken from” is not set")
+    return re.sub(r"under Correct(?: > Surface)?\b", "under Sensors > Method", message)
 
 
 def grounds(zone: ZoneResult) -> str:

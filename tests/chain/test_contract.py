@@ -207,7 +207,7 @@ NEED_A_SCENE |= {"evaluate_junction"}
 TAKE_NO_PICTURE = """
     Curve.signal Curve.temperature complete_readings curve_from_dict fit_correction Grid.to_index
     Grid.from_index Lens.to_pixels Lens.to_rays Pose.from_angles Region.rectangle Region.line
-    Region.stretched Region.chord View.from_points View.to_pixels View.to_wall
+    Region.stretched Region.chord View.from_points View.to_pixels View.to_wall pixel_size
     air_properties h_dm1 h_dm2 h_harmonic h_ot1 h_ot2 iso6946_convection jurges_coefficient
     WindLaw.at adjust_by_surface fit_wind_law incidence_factor_from_meters line_balance merge_lines
     Record.transmittance make_record RootSeries.__call__ RootSeries.laplace RootSeries.fit

@@ -53,10 +53,11 @@ def user(viewer, monkeypatch):
         monkeypatch.setattr(dialogs, name, user.answer)
     yield user
     user.panel.session.close()
-    user.turn_to("Open")
+    user.panel.go_to(user.panel.opening)
     for step in user.panel._steps:
         if hasattr(step, "sections"):
             step.sections.setCurrentIndex(0)
+    user.wait()
     if viewer.layers:
         viewer.layers.clear()
     assert not user.answers, "a dialog that was expected never opened"

@@ -57,7 +57,7 @@ def test_alarms_spots_and_boxes_show_and_go_into_the_picture(user, look, tmp_pat
     user.type(user.turn_to("Sensors", "Readings").constants["humidity_in"], 80)
     assert alarmed(user).all()  # any surface below the air is then more than 80 % humid
     user.choose(look.alarm, "dew")
-    assert look.note.text() == "Blue: below the dew point, 16.4 °C."  # as psychrometric tables say
+    assert user.stage.legend == "Blue: below the dew point, 16.4 °C"  # as psychrometric tables say
     user.session.set("survey", "f_Rsi_limit", value=0.85)
     user.choose(look.alarm, "f_Rsi")
     np.testing.assert_array_equal(alarmed(user), planted.SURFACE < 17)

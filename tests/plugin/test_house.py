@@ -45,6 +45,11 @@ def test_each_picture_keeps_its_own_changes_and_all_share_the_conditions(user, h
     user.drag((5, 5), (25, 25))
     assert user.stage.thermal.overlay.data[15, 15] == 1
 
+    user.press(user.turn_to("Pictures", "Spots").spots.tools["add"])
+    user.viewer.scene.camera.zoom /= 4  # a click then spans several pixels
+    user.click((100, 150))
+    assert user.session.entries("spots")[0]["at_px"] == pytest.approx([100, 150], abs=1)
+
     user.focus(house.list)
     user.keys("Down")
     assert user.stage.wall.data.shape == (90, 120)

@@ -80,7 +80,7 @@ def test_a_zone_off_the_picture_is_explained_and_can_be_dragged_back(user, study
 def test_mistakes_in_typing_change_nothing(user, study):
     user.open(study)
     user.type_in_cell(user.panel.zones.table, 1, 0, "bolt")
-    assert "name of its own" in user.messages
+    assert "a name of its own" in user.messages
     user.press(user.panel.zones.tools["add_rectangle"])
     user.click((0.7, 0.1))
     assert "drag" in user.messages
@@ -170,12 +170,14 @@ def test_long_work_shows_progress_and_can_be_cancelled(user):
 
 def test_every_step_fits_a_small_screen_and_plots_follow_the_theme(user, study):
     user.open(study)
-    for number in range(user.panel.tabs.count()):
+    for number in filter(user.panel.tabs.isTabVisible, range(user.panel.tabs.count())):
         step = user.turn_to(user.panel.tabs.tabText(number))
         assert user.viewer.window.geometry()[2:] == (1366, 768)
         assert step.widget().width() <= step.viewport().width(), step.title
         assert not step.verticalScrollBar().maximum(), step.title
     user.turn_to("Zones")
+    layers = user.viewer.window._qt_viewer.layers
+    assert layers.viewport().height() > 4 * layers.sizeHintForRow(0)
     for theme, is_light in [("light", True), ("dark", False)]:
         user.viewer.theme = theme
         user.plot_titles()

@@ -16,6 +16,8 @@ from irkit.simulate import Camera, outdoor_campaign
 from irkit.study import load_results, load_study
 from tests.study import planted
 
+pytestmark = pytest.mark.filterwarnings("ignore::irkit.core.IrkitWarning")
+
 
 def by_command_line(cli, study, folder):
     # The report is slow, and is not compared.
@@ -35,7 +37,7 @@ def test_a_folder_of_pictures_gives_a_buildings_pdf(user, cli, shared_data, tmp_
     for name in ("b360_room_air_leak", "e60_floor_heating", "b60_tower_balconies"):
         shutil.copy(shared_data / "cameras" / "flir_jpeg" / f"{name}.jpg", house)
     user.drop(house)
-    user.type(user.turn_to("Sensors").constants["air_in"], 20, "32 F", 50)
+    user.type(user.turn_to("Sensors").constants["air_in"], 20, "32 F")
     listing = user.turn_to("Pictures").list
     lines = dict(listing.item(n).text().split("\n") for n in range(listing.count()))
     user.press(user.turn_to("Save").report, house, house / "study.toml")
@@ -101,6 +103,7 @@ def test_the_bare_files_of_a_heating_give_its_fit(user, cli, shared_data, tmp_pa
         )
     step = user.turn_to("Zones", "Bridges")
     user.press(step.detect)
+    assert "the layer behind the insulation under Sensors" in user.messages
     live = {name: result for name, kind, result in user.rows(step.table) if kind == "linear"}
     step = user.turn_to("Results")
     user.press(step.series)

@@ -36,7 +36,7 @@ def test_a_room_is_posed_by_its_points_or_its_edges_and_a_junction_is_drawn(user
     assert entry["along_m"] == pytest.approx([1.1, 1.4], abs=0.02)
     psi = run(user.session.document.study()).zones["junction 1"].psi
     assert user.rows(junctions.table) == [["junction 1", "wall, left", expanded(psi)]]
-    assert user.plot_titles() == ["junction 1: across the edge"]
+    assert user.plot_titles() == ["junction 1: wall"]
 
     assert (
         "each frame was laid on the first"

@@ -133,14 +133,14 @@ def test_files_that_are_no_temperatures_are_explained_in_the_panels_words(user, 
     assert not user.viewer.layers
     (folder := tmp_path / "site").mkdir()
     np.save(folder / "counts.npy", np.uint16(100 * (planted.SURFACE + 273.15)))
-    (folder / "log.csv").write_text("time,T_in\n2026-01-01 00:00,20\n2026-01-01 00:10,21\n")
+    (folder / "log.csv").write_text("time,ch1\n2026-01-01 00:00,20\n2026-01-01 00:10,21\n")
     user.drop(folder)
     assert "“Multiply them by”" in user.messages
     assert "=" not in user.messages
     user.choose(user.panel.opening.unit, "K")
     user.type(user.panel.opening.scale, 0.01)
-    assert "log.csv" in user.messages
-    user.press(user.turn_to("Sensors", section=0).choose, folder / "log.csv")
+    assert user.session.frames
+    assert user.turn_to("Sensors", section=0).choose.text() == "log.csv"
     assert "Passed over" not in user.messages
 
 

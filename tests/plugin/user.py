@@ -46,7 +46,7 @@ class User:
     def _is_idle(self):
         # Each step of the progress bar would repaint the window, which is slow with no GPU.
         wait([job.outcome for job in self.session.jobs.running.values()], timeout=2)
-        return not self.session.jobs.running
+        return self.stage.listed.is_settled and not self.session.jobs.running
 
     @property
     def messages(self):

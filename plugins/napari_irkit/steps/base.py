@@ -63,6 +63,8 @@ class Step(QScrollArea):
             return "Open the pictures first."
         if self.session.jobs.running:
             return "Waiting for the pictures to be read."
+        if any("give one pose" in problem for problem in self.session.problems.values()):
+            return "Place the views first, under Correct > Views."
         return "Mend the problem below first."
 
     def study_lack(self) -> str:

@@ -94,7 +94,7 @@ class CorrectStep(Step):
 
     def leave(self) -> None:
         """Put the mirror's and the points' tools away."""
-        self.stage.zones.layer.mode = "pan_zoom"
+        self.stage.listed.put_away(self.stage.zones.layer)
         self.views.stop_clicking()
 
     def refresh(self) -> None:

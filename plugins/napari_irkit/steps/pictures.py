@@ -81,7 +81,7 @@ class PicturesStep(Step):
 
     def leave(self) -> None:
         """Put the tools away."""
-        self.stage.zones.layer.mode = "pan_zoom"
+        self.stage.listed.put_away(self.stage.zones.layer)
 
     def refresh(self) -> None:
         """Show the session's state."""

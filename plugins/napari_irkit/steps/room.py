@@ -121,8 +121,9 @@ class Edges(FrameTool):
 
     def _keep(self, removed: set[int]) -> None:
         edges = [each for number, each in enumerate(self._edges) if number not in removed]
-        lines = [each[[0, -1], ::-1] for each in self.layer.data if not is_speck((each, "line"))]
-        known = len(edges)
+        drawn, known = self.layer.data, len(edges)
+        kept = drawn[:known] + [each for each in drawn[known:] if not is_speck(each, self.layer)]
+        lines = [each[[0, -1], ::-1] for each in kept]
         edges += [{} for _ in lines[known:]]
         self._write(
             [

@@ -50,7 +50,7 @@ class Ruler(FrameTool):
         QTimer.singleShot(0, self._keep)
 
     def _keep(self) -> None:
-        if self.layer.nshapes and not is_speck((self.layer.data[-1], "line")):
+        if self.layer.nshapes and not is_speck(self.layer.data[-1], self.layer):
             self._lines[self.view] = self.layer.data[-1][[0, -1]].tolist()
         self.session.changed.emit()
         self.length.setFocus()

@@ -28,7 +28,7 @@ _USED = {
     "active": (*_INDOORS, "flux_out"),
     "outdoor": ("air_in", "air_out", "wind", "surface_out", "mirror", "rain"),
     "survey": ("air_in", "air_out", "humidity_in"),
-    "building": ("air_in", "air_out", "humidity_in", "wind"),
+    "building": ("air_in", "air_out", "reflected", "humidity_in", "wind"),
     "passive": ("air_in", "air_out", "surface_in", "surface_out", "flux_in", "flux_out"),
 }
 _CONSTANTS = Study.model_fields["conditions"].get_default(call_default_factory=True).model_dump()

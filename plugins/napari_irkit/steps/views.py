@@ -189,8 +189,8 @@ def _leaves_the_wall(view: dict[str, Any]) -> bool:
 
 
 def _listing(frames: range) -> str:
-    some = [*frames[:3], "…", frames[-1]] if len(frames) > 4 else frames
-    return f"That is {', '.join(map(str, some)) or 'none'}. Type first:stop:step."
+    some = [*frames[:2], "…", frames[-1]] if len(frames) > 4 else frames
+    return f"first:stop:step; now {', '.join(map(str, some)) or 'none'}"
 
 
 def _in_turn(count: int) -> list[str | None]:

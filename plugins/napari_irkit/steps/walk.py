@@ -111,7 +111,6 @@ class WalkMarks(FrameTool):
 
     def _on_frame(self) -> None:
         if self.view is not None and self.click.isChecked():
-            self.stage.show_frame(self.stage.frame)
             self.show_view()
 
     def _drop(self) -> None:

@@ -41,6 +41,7 @@ _TOOLS = {
     "select": ("Move", "zones", "select", "Drag a zone or its corners. Rename it in the table."),
 }
 _TABLE_HEIGHT = 190
+_NO_PLOTS = "Select a bridge to see its profile."
 _AROUND_THE_FOIL = 2.0
 _ALSO_SHOWN = ("psi_standard", "chi_standard", "incidence_factor")
 
@@ -50,7 +51,7 @@ class ZonesStep(Step):
 
     title = "Zones"
     methods = WITH_A_WALL
-    instead_of_plots = "Select a bridge to see its profile."
+    instead_of_plots = _NO_PLOTS
 
     def __init__(self, session: Session, stage: Stage) -> None:
         super().__init__(session, stage)
@@ -97,7 +98,7 @@ class ZonesStep(Step):
 
     def leave(self) -> None:
         """Stop the mouse from moving zones."""
-        self.stage.zones.layer.mode = "pan_zoom"
+        self.stage.listed.put_away(self.stage.zones.layer)
 
     def refresh(self) -> None:
         """Show the session's state."""
@@ -138,16 +139,14 @@ class ZonesStep(Step):
         if self.sections.currentWidget() is self.junctions:
             rows = self.junctions.table
             name = rows.cell(rows.selected or 0, 0).text() if rows.rowCount() else ""
-            zone = self.junctions.result(name)
-            return (
-                [(f"{name}: across the edge", partial(plot_junction_profile, zone))] if zone else []
-            )
-        if not isinstance(reading, ZoneResult) or reading.scan is None:
+            if zone := self.junctions.result(name):
+                return [(f"{name}: {next(iter(zone.faces))}", partial(plot_junction_profile, zone))]
+        if self.sections.currentIndex() or not (isinstance(reading, ZoneResult) and reading.scan):
             return []
         plots: list[Plot] = [(f"{name}: profile", partial(plot_profile, reading))]
         if reading.per_excess is not None or "incidence_factor" in reading.estimates:
-            verdict = "changes little with" if reading.scan.plateau else "depends on"
-            plots.append((f"The result {verdict} the zone's size", partial(plot_plateau, reading)))
+            title = "The zone's size matters" + " little" * bool(reading.scan.plateau)
+            plots.append((title, partial(plot_plateau, reading)))
         return plots
 
     def _keys(self, key: str) -> tuple[Key, ...]:
@@ -163,6 +162,7 @@ class ZonesStep(Step):
     def _change_section(self) -> None:
         self.leave()
         self._armed = False
+        self.instead_of_plots = _NO_PLOTS if self.sections.currentIndex() == 0 else ""
         self.session.changed.emit()
 
     def _offer_layers(self) -> None:
@@ -263,8 +263,11 @@ class ZonesStep(Step):
         self.tools.use("select")
         count = sum(table.kind != "sound" for table in proposed)
         said = f"Found {count} bridge{'s' * (count > 1)}. Check each, and delete what is not one."
-        foiled = " The foil was marked as the mirror." * bool(foil)
-        self.session.say((said if count else "Found no further bridges.") + foiled)
+        notes = [said if count else "Found no further bridges."]
+        notes += ["The foil was marked as the mirror."] if foil else []
+        if self.session.document.get("log", "surface_in") and count < len(proposed):
+            notes.append("Move the sound zone to where the contact sensors are.")
+        self.session.say(" ".join(notes))
 
     def _stated(self, key: str, found: dict[str, Any]) -> str:
         label = {"temp_surface": "T"}.get(key) or LABELS.get(key, key)
