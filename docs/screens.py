@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 
 import napari
 import numpy as np
-from PIL import Image
 from qtpy.QtWidgets import QApplication
 
 from irkit.io import write_tiff
@@ -24,8 +23,7 @@ def take(user, name):
     for _ in range(25):  # for the plots and the canvas to be drawn
         time.sleep(0.03)
         QApplication.processEvents()
-    user.panel.window().grab().save(str(file := IMAGES / f"plugin-{name}.png"))
-    Image.open(file).convert("RGB").quantize(dither=Image.Dither.NONE).save(file, optimize=True)
+    user.panel.window().grab().save(str(IMAGES / f"plugin-{name}.png"), quality=0)
 
 
 def steady(user, folder):
