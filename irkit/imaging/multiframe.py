@@ -39,7 +39,7 @@ def super_resolve(frames: Any, *, scale: float = 2, transforms: NDArray | None =
     Parameters
     ----------
     frames : array_like or xarray.DataArray
-        (time, row, column); about twice `scale`² frames make the most of it. [°C]
+        (time, row, column); about 2 × scale² frames make the most of it. [°C]
     scale : int
         How many times as many pixels each way, from 1 to 8.
     transforms : ndarray, optional

@@ -24,11 +24,20 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", MANUAL[page], re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in MANUAL if blocks(page, "python")])
-def test_examples_run(page, tmp_path, monkeypatch):
+EXAMPLES = {page: "\n".join(blocks(page, "python")) for page in MANUAL if blocks(page, "python")}
+EXAMPLES |= {file.name: file.read_text("utf-8") for file in sorted(ROOT.glob("examples/*.py"))}
+
+
+@pytest.mark.parametrize("page", EXAMPLES)
+def test_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(blocks(page, "python")), page, "exec"), {"__name__": "example"})
+    monkeypatch.setattr(pyplot, "show", lambda: None)
+    exec(compile(EXAMPLES[page], page, "exec"), {"__name__": "example"})
     pyplot.close("all")
+    said = re.findall(r"^print\(.*\)  # ([-−]?\d[^;\n]*)", EXAMPLES[page], re.MULTILINE)
+    printed = capsys.readouterr().out
+    assert [each for each in said if each not in printed] == []
+    assert said or page.endswith(".md")
 
 
 @pytest.mark.parametrize("page", [page for page in MANUAL if blocks(page, "toml")])
