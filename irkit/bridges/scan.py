@@ -51,7 +51,7 @@ class BridgeScan:
         `contrast` × `size` + `halo`, in the product of their units. ψ or χ is proportional to it.
         Its budget adds the term "zone width".
     excess_squared : float
-        The integral of the squared departure, without the pixels' noise, in the unit of `contrast`²
+        The integral of the squared departure, without the pixels' noise, in the unit of contrast²
         × `size`.
     halo : float
         The correction for lateral conduction, in the unit of `excess`. It is the excess, of the
