@@ -1,9 +1,11 @@
 """The figures of an active test. Time counts in hours from the heating's start."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from irkit.core import DataError, Estimate
@@ -17,6 +19,9 @@ from irkit.inverse import (
 )
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, literal, with_unit
 from irkit.study.results.results import LABELS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 SOUND = "sound wall"
 _ZONE_COLOURS = (ORANGE, GREEN, "#c44e72", "#8064b8", "#b5a220", "#3aa9b8")

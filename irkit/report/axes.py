@@ -1,10 +1,13 @@
 """The colours, labels and time axis that all plots share."""
 
-from typing import Any
+from __future__ import annotations
 
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING, Any
 
 from irkit.core.units import pretty_unit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # Mid tones, which read on a light page and in a dark viewer alike.
 BLUE, ORANGE, GREEN, GREY = "#2f7fc1", "#e07b1f", "#2a9d6f", "#8a8f98"

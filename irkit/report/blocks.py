@@ -1,6 +1,7 @@
 """What a report is made of. All text in these is shown as text."""
 
 import base64
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -8,6 +9,8 @@ from urllib.parse import quote
 
 from irkit.core import Estimate
 from irkit.core.units import pretty_unit
+
+_UNSAFE = re.compile(r"[^\w/+=,:;. -]+", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,9 @@ class Drawing:
     def address(self) -> str:
         """The picture as a data URL."""
         if self.format == "svg":  # whose pixels are in base64 already
-            return "data:image/svg+xml," + quote(self.image, safe="/+=,:; ")
+            return "data:image/svg+xml," + _UNSAFE.sub(
+                lambda sign: quote(sign[0]), self.image.decode()
+            )
         return f"data:image/{self.format};base64,{base64.b64encode(self.image).decode()}"
 
 

@@ -1,9 +1,11 @@
 """A bridge's histogram with its threshold, and the outline which that gives."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from irkit.core import DataError
 from irkit.imaging import Boundary
@@ -11,6 +13,9 @@ from irkit.report.axes import BLUE, GREY, ORANGE, axes_or_new
 from irkit.report.blocks import Chapter, Plot
 from irkit.report.maps import colour_map
 from irkit.study import Results, ZoneResult
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _CONTOUR = "#4cc9f0"
 

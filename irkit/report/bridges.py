@@ -1,15 +1,20 @@
 """A bridge's profile, its result against zone size and along it, and its budget."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from irkit.bridges import BridgeScan
 from irkit.core import DataError, Estimate
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, literal, with_unit
 from irkit.report.blocks import Chapter, Plot, expanded
 from irkit.study import Results, ZoneResult
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _BUDGET_LINES = 8
 

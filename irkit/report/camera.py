@@ -1,13 +1,18 @@
 """How the pictures were corrected."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from irkit.report.axes import BLUE, ORANGE, axes_or_new, time_axis
 from irkit.report.blocks import Chapter, Plot, TextTable
 from irkit.study import Scene
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def plot_surroundings(scene: Scene, ax: Axes | None = None) -> Axes:

@@ -1,16 +1,21 @@
 """How the surface coefficient was measured."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from irkit.core import DataError
 from irkit.report.axes import BLUE, ORANGE, axes_or_new, time_axis
 from irkit.report.blocks import Chapter, Plot, TextTable
 from irkit.study.sensors.coefficient import Coefficient
 from irkit.surface import MeasuredCoefficient
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SIZE = (4.9, 2.8)
 

@@ -1,7 +1,10 @@
 """The combined estimate: what would narrow it, what it rests on, and the papers' values."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 
 from irkit.core import Estimate, propagate
 from irkit.core.units import pretty_unit
@@ -10,6 +13,9 @@ from irkit.report.blocks import Chapter, Plot, TextTable, expanded
 from irkit.study import Results, ZoneResult
 from irkit.study.results.details import CombinedEstimate
 from irkit.study.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 METHOD = (
     "Steady-state thermography. One model of the inner surface and of the instruments is fitted to "

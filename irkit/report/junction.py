@@ -1,10 +1,12 @@
 """A junction: its profile across the edge, its ψ against distance and along it, and as drawn."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from irkit.bridges import Junction
@@ -13,6 +15,9 @@ from irkit.geometry.faces import edge_axis
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, literal
 from irkit.report.blocks import Chapter, Plot, TextTable, expanded
 from irkit.study import Results, ZoneResult
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 CONVENTION = (
     "A junction's ψ is this room's heat flow through both faces beyond their U·l, by internal "

@@ -1,10 +1,11 @@
 """Maps of the wall, with its zones."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.patches import Polygon
 from numpy.typing import NDArray
 
 from irkit.geometry import Region
@@ -13,6 +14,9 @@ from irkit.imaging.filters import colour_limits
 from irkit.report.axes import GREY, axes_or_new, colour_map, literal, with_unit
 from irkit.report.blocks import Chapter, Plot
 from irkit.study import Layout, Map, Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 ZONE_COLOURS = {"sound": "#3ddc97", "linear": "#4cc9f0", "point": "#4cc9f0", "mirror": "#c9ced6"}
 ZONE_COLOURS["reading"] = "#ffffff"
@@ -121,12 +125,12 @@ def _draw_faces(ax: Axes, layout: Layout, shown: Map, *, named: bool) -> None:
 
 
 def _draw_mark(ax: Axes, at: tuple[float, float], is_control: bool) -> None:
-    ax.plot(*at, "^" if is_control else "o", color="white", fillstyle="none", markersize=9)
+    ax.plot(*at, "^" if is_control else "o", color="white", markerfacecolor="none", markersize=9)
 
 
 def _outline(ax: Axes, region: Region, label: str, kind: str) -> None:
     colour = ZONE_COLOURS[kind]
-    ax.add_patch(Polygon(region.vertices, fill=False, edgecolor=colour, linewidth=1.6))
+    ax.fill(*region.vertices.T, fill=False, edgecolor=colour, linewidth=1.6)
     ax.annotate(
         literal(label if len(label) <= 28 else label[:27] + "…"),
         (region.centre[0], max(region.bounds[1], min(ax.get_ylim()))),

@@ -1,9 +1,11 @@
 """The outdoor method's part of the report."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from irkit.bridges import WindLaw
 from irkit.bridges.wind import STANDARD_WIND
@@ -16,6 +18,9 @@ from irkit.report.bridges import bridges_section
 from irkit.report.passive import methods_section
 from irkit.study import Results, ZoneResult
 from irkit.study.results.results import LABELS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 METHOD = (
     "Outdoor thermography in a steady state. Each pixel's heat flux is what it loses by convection "

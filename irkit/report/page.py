@@ -8,6 +8,8 @@ from irkit import __version__
 from irkit.report.content import Report, compose
 from irkit.study import Results
 
+_PAGES = Environment(loader=PackageLoader("irkit.report"), autoescape=True, trim_blocks=True)
+
 
 def report_html(results: Results) -> str:
     """Return the report on `results` as HTML that needs no other file."""
@@ -21,5 +23,4 @@ def as_html(report: Report) -> str:
 
 def render_page(template: str, **content: object) -> str:
     """Fill one of the templates, escaping all text."""
-    pages = Environment(loader=PackageLoader("irkit.report"), autoescape=True, trim_blocks=True)
-    return pages.get_template(template).render(version=__version__, today=date.today(), **content)
+    return _PAGES.get_template(template).render(version=__version__, today=date.today(), **content)

@@ -1,12 +1,13 @@
 """The passive method's part of the report, and the table of methods for any study."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from irkit.core import DataError
 from irkit.report.axes import BLUE, GREEN, GREY, ORANGE, axes_or_new, time_axis, with_unit
@@ -17,6 +18,9 @@ from irkit.walls import METHODS, MethodResult
 from irkit.walls.clock import find_gaps
 from irkit.walls.record import CHANNELS
 from irkit.walls.result import DAY, U_UNIT
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 METHOD = (
     "The wall's own transmittance from a log, by the methods that Bienvenido-Huertas et al. review "
@@ -102,10 +106,20 @@ def plot_wall_methods(results: Results, ax: Axes | None = None) -> Axes:
     ax, methods = axes_or_new(ax), _methods(results)
     for row, each in enumerate(methods.values()):
         face = BLUE if each.passed else "none"
-        ax.errorbar(each.U.value, row, xerr=2 * each.U.u, fmt="o", color=BLUE, mfc=face, capsize=2)
+        ax.errorbar(
+            each.U.value,
+            row,
+            xerr=2 * each.U.u,
+            fmt="o",
+            color=BLUE,
+            markerfacecolor=face,
+            capsize=2,
+        )
     if used := results.wall.estimates.get("U"):
         ax.axvline(used.value, color=ORANGE, zorder=1)
-        ax.axvspan(used.value - 2 * used.u, used.value + 2 * used.u, color=ORANGE, alpha=0.12, lw=0)
+        ax.axvspan(
+            used.value - 2 * used.u, used.value + 2 * used.u, color=ORANGE, alpha=0.12, linewidth=0
+        )
     values = [each.U.value for each in methods.values()]
     left, right = ax.get_xlim()  # one hopeless bar must not squeeze the rest
     ax.set_xlim(max(left, 0.6 * min(values)), min(right, 1.4 * max(values)))
@@ -137,7 +151,9 @@ def plot_convergence(results: Results, ax: Axes | None = None) -> Axes:
             marker = "o" if len(times) == 1 else ""
             ax.plot(time_axis(ax, logged.clock(times)), values, marker=marker, label=METHODS[name])
             settled += [each.U.value, *values[times > settling]]
-    ax.axhspan(0.95 * final, 1.05 * final, color=GREY, alpha=0.15, lw=0, label="recommended ± 5 %")
+    ax.axhspan(
+        0.95 * final, 1.05 * final, color=GREY, alpha=0.15, linewidth=0, label="recommended ± 5 %"
+    )
     ax.axhline(final, color=GREY, linewidth=1)
     low, high = np.clip([np.nanmin(settled), np.nanmax(settled)], 0, 3 * final)
     ax.set(ylabel=_U_LABEL, ylim=(0.97 * low, 1.03 * high))

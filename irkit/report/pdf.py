@@ -8,8 +8,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import matplotlib
-
 from irkit import __version__
 from irkit.report.blocks import Badge, Block, Drawing, TextTable
 from irkit.report.content import Report, compose
@@ -23,6 +21,7 @@ def report_pdf(results: Results) -> bytes:
 
 def as_pdf(report: Report) -> bytes:
     """Typeset a report. Its text reaches the template as data, and so is never read as markup."""
+    import matplotlib
     import typst
 
     sources = {"main.typ": files("irkit.report").joinpath("templates/report.typ").read_bytes()}

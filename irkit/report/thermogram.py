@@ -1,20 +1,19 @@
 """A thermogram for a client: in colour on the envelope, and grey elsewhere."""
 
-import base64
-import io
 from collections.abc import Iterator
 from itertools import count, product
 from string import ascii_uppercase
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from irkit.imaging.filters import colour_limits
 from irkit.report.axes import colour_map
 from irkit.report.maps import ZONE_COLOURS, left_out_grey
+from irkit.report.svg.axis import round_numbers
+from irkit.report.svg.colours import colour_table, in_colour, paint
+from irkit.report.svg.markup import document, raster
 from irkit.study import Results, ZoneResult
 
 # Lengths are in the drawing's own units, in which the picture's longer side is this long.
@@ -39,11 +38,9 @@ def scale_of(results: Results) -> tuple[float, float]:
 def coloured(results: Results, longer_side: int) -> Image.Image:
     """Return the temperature map in its colours, with so many pixels along its longer side."""
     values, (low, high) = results.maps["temperature"].values, scale_of(results)
-    colours = colormaps[colour_map("temperature")]((values - low) / (high - low), bytes=True)[
-        ..., :3
-    ]
+    colours = in_colour(values, colour_map("temperature"), low, high)
     grey = left_out_grey(values, results.shown_wall())
-    colours[np.isfinite(grey)] = 255 * grey[np.isfinite(grey), None]
+    paint(colours, in_colour(grey, "gray", 0, 1), np.isfinite(grey))
     colours[np.isnan(values)] = _UNKNOWN
     size = [max(1, round(longer_side * side / max(values.shape))) for side in values.shape[::-1]]
     return Image.fromarray(colours).resize((size[0], size[1]), Image.Resampling.BICUBIC)
@@ -81,11 +78,8 @@ def thermogram_svg(results: Results) -> bytes:
         outline = _line(np.vstack([corners, corners[:1]]), colour, style)
         return outline + (label(corners[0], text, colour) if text else "")
 
-    parts = [
-        _raster(
-            coloured(results, int(np.clip(max(grid.shape), _SIDE, _MOST_PIXELS))), 0, width, height
-        )
-    ]
+    picture = coloured(results, int(np.clip(max(grid.shape), _SIDE, _MOST_PIXELS)))
+    parts = [raster(picture, "jpeg", quality=85, width=width, height=height)]
     parts += [
         marked(zone, "?", "#c9ced6", ' stroke-dasharray="7 6"')
         for zone in results.doubtful.values()
@@ -103,34 +97,22 @@ def thermogram_svg(results: Results) -> bytes:
             f'<polygon points="{corners}" fill="#fff" stroke="{_INK}" stroke-width="1.5"/>'
         )
     inner = f'<svg width="{width:.1f}" height="{height:.1f}">{"".join(parts)}</svg>'
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width + _MARGIN:.0f} {tall:.0f}" '
-        f'font-family="DejaVu Sans, Verdana, sans-serif" fill="{_INK}">'
-        f"{inner}{_colour_bar(*scale_of(results), width + 8, tall)}</svg>"
-    ).encode()
+    bar = _colour_bar(*scale_of(results), width + 8, tall)
+    return document(inner + bar, width + _MARGIN, tall, fill=_INK)
 
 
 def _colour_bar(low: float, high: float, left: float, height: float) -> str:
-    ramp = colormaps[colour_map("temperature")](np.linspace(1, 0, 256)[:, None], bytes=True)
-    parts = [_raster(Image.fromarray(ramp[..., :3]), left, _BAR, height)]
+    ramp = Image.fromarray(colour_table(colour_map("temperature"))[::-1, None])
+    parts = [raster(ramp, "png", x=left, width=_BAR, height=height)]
     right = left + _BAR
     parts.append(f'<text x="{right + 6:.1f}" y="13" font-size="15">°C</text>')
-    for tick in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high):
+    for tick in round_numbers(low, high, 7, (1, 2, 5, 10)):
         y = height * (high - tick) / (high - low)
         if 28 < y < height - 6:
             text = f"{round(tick, 6):zg}".replace("-", "−")
             parts.append(f'<path d="M{right:.1f} {y:.1f}h4" stroke="{_INK}"/>')
             parts.append(f'<text x="{right + 6:.1f}" y="{y + 5:.1f}" font-size="15">{text}</text>')
     return "".join(parts)
-
-
-def _raster(picture: Image.Image, left: float, width: float, height: float) -> str:
-    picture.save(stream := io.BytesIO(), "JPEG", quality=85, subsampling=0)
-    return (
-        f'<image x="{left:.1f}" width="{width:.1f}" height="{height:.1f}" '
-        'preserveAspectRatio="none" '
-        f'href="data:image/jpeg;base64,{base64.b64encode(stream.getvalue()).decode()}"/>'
-    )
 
 
 def _line(points: NDArray, colour: str, style: str = "") -> str:

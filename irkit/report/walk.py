@@ -1,10 +1,11 @@
 """How the pictures of a walk were placed and joined."""
 
+from __future__ import annotations
+
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from irkit.facade import MarkFit
 from irkit.report.axes import axes_or_new
@@ -12,6 +13,9 @@ from irkit.report.blocks import Chapter, Plot, TextTable, expanded
 from irkit.study import Results
 from irkit.study.results.walk import walk_facts
 from irkit.study.scene.walk import Walk
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _TITLE = "Pictures and marks"
 _METHOD = (
