@@ -4,6 +4,7 @@ import io
 import pkgutil
 import sys
 import warnings
+from copy import copy
 from importlib import import_module
 from typing import Annotated
 
@@ -12,6 +13,7 @@ import typer
 from irkit import __version__
 from irkit.cli import commands
 from irkit.core import IrkitError, IrkitWarning
+from irkit.core.process import tune_process
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -42,13 +44,17 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command; bad input gets a message and exit status 1, not a traceback."""
+    if arguments is None:  # the process is the command's own
+        tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page has no ψ
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", IrkitWarning)  # commands print their caveats themselves
         try:
-            app(arguments, prog_name="irkit")
+            _only_for(sys.argv[1:] if arguments is None else arguments)(
+                arguments, prog_name="irkit"
+            )
         except IrkitError as error:
             _fail(str(error))
         except MemoryError:
@@ -56,6 +62,18 @@ def main(arguments: list[str] | None = None) -> None:
         except UnicodeEncodeError as error:
             near = error.object[max(error.start - 20, 0) : error.end + 20]
             _fail(f"a file's name is not UTF-8, near {near!r}. Rename it.")
+
+
+def _only_for(arguments: list[str]) -> typer.Typer:
+    """Leave out the commands that are not called, since Typer would prepare all their options."""
+    called = [
+        each
+        for each in app.registered_commands
+        if each.callback and [each.callback.__name__] == arguments[:1]
+    ]
+    lean = copy(app)
+    lean.registered_commands = called or app.registered_commands
+    return lean
 
 
 def _fail(message: str) -> None:

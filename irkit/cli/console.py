@@ -31,14 +31,15 @@ def print_warnings(caveats: Iterable[Caveat]) -> None:
 @contextmanager
 def progress_bars() -> Iterator[None]:
     """Show a bar on a terminal for each task that the library reports."""
+    if not sys.stderr.isatty():
+        yield
+        return
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress, TaskID
 
     tasks: dict[str, TaskID] = {}
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bars:
+    with Progress(console=Console(stderr=True), transient=True) as bars:
 
         def show(task: str, done: int, total: int) -> None:
             if task not in tasks:

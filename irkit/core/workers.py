@@ -9,6 +9,8 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
+from irkit.core.process import tune_process
+
 
 class Workers(ThreadPoolExecutor):
     """A pool of processes in which a crash fails only the call that was running.
@@ -50,6 +52,7 @@ def _start_worker() -> None:
     # Set before NumPy and OpenCV load: each worker has one core.
     limits = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
     os.environ.update(dict.fromkeys(limits, "1"))
+    tune_process()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 

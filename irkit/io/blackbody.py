@@ -5,7 +5,6 @@ import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +55,8 @@ def blackbody_curve(points: NDArray, band: BandCurve, temp_housing: float | None
 
 def _rows(path: Path) -> Any:
     """Return the rows of numbers in a table, below any titles; or those of pyradi's XML."""
+    from xml.etree import ElementTree
+
     from irkit.io.tables.cells import Kind, decimal_mark, parse_numbers
     from irkit.io.tables.sheet import open_sheet
     from irkit.io.tables.units import temperature_units

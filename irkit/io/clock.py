@@ -6,7 +6,6 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError
@@ -60,6 +59,8 @@ def _elapsed(seconds: Any) -> NDArray:
 
 
 def _given_times(given: Any) -> NDArray:
+    import pandas as pd
+
     if isinstance(given, os.PathLike) or (isinstance(given, str) and not _is_date(given)):
         from irkit.io.logs import read_times
 

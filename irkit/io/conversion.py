@@ -31,7 +31,7 @@ _LAYERS = {
     "distance_m": (0.0, {"temp_air": 20.0, "humidity_pct": 50.0}),
     "window_transmission": (1.0, {"temp_window": 20.0}),
 }
-_TABLE_BLOCK = 1024
+_TABLE_BLOCK, _LOOKED_UP_AT_ONCE = 1024, 12_000
 _FILL_VALUES = 1e30  # programs mark empty pixels with the largest float, not always saying so
 _NO_CALIBRATION = (
     "It holds the sensor's counts (digital levels) and no calibration. Ask for the counts "
@@ -72,6 +72,17 @@ class Conversion:
             result = values.astype(np.float32)
             result[(result > _FILL_VALUES) | (result <= np.float32(-KELVIN))] = np.nan
         return result if floor is None and ceiling is None else np.clip(result, floor, ceiling)
+
+    def once(self, numbers: NDArray) -> NDArray:
+        """Convert one picture, by a table if one serves, with no compiled loop to load."""
+        if (table := self.table(numbers)) is None:
+            return self(numbers)
+        image = np.empty(numbers.shape, np.float32)
+        # NumPy widens indices to 64 bits. For a few rows at a time, that takes no fresh memory.
+        step = 1 + _LOOKED_UP_AT_ONCE // numbers.shape[1]
+        for rows in (slice(start, start + step) for start in range(0, len(image), step)):
+            table.take(numbers[rows], out=image[rows], mode="wrap")  # which checks nothing
+        return image
 
     def table(self, numbers: NDArray) -> NDArray | None:
         """Return the °C of each 16-bit count in `numbers`, or None if a table cannot serve."""

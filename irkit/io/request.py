@@ -49,14 +49,14 @@ class Request:
 
 
 def checked_request(
-    settings: Mapping[str, Any],
-    scale: float | None,
-    offset: float | None,
-    unit: str | None,
-    quantity: str | None,
-    band_um: tuple[float, float] | None,
-    blackbody: Any,
-    clip: bool,
+    scale: float | None = None,
+    offset: float | None = None,
+    unit: str | None = None,
+    quantity: str | None = None,
+    band_um: tuple[float, float] | None = None,
+    blackbody: Any = None,
+    clip: bool = True,
+    **settings: Any,
 ) -> Request:
     """Return the options in their plain forms, or say which of them is impossible."""
     if quantity not in (None, "surface", "apparent"):

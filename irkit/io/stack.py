@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 from uuid import uuid4
 
@@ -17,12 +16,11 @@ from numpy.typing import NDArray
 
 from irkit.core import DataError
 from irkit.core.compiled import kernel
-from irkit.io.conversion import Conversion
+from irkit.io.opening import Step
 from irkit.io.plausibility import check_celsius
 from irkit.io.recording import (
     DamagedError,
     DamagedFrameWarning,
-    Frame,
     lost_frame,
     naming,
     read_frame,
@@ -38,9 +36,6 @@ _MERGED_AT_ONCE = 4
 T = TypeVar("T")
 Pieces = Iterable[tuple[NDArray, NDArray]]
 """Frame numbers with their frames. A piece's memory is used again for the next."""
-
-Step = tuple[Path, Frame, Conversion | None]
-"""A frame, its file, and how it becomes °C; None leaves the stored numbers."""
 
 if hasattr(os, "register_at_fork"):
     # A forked process inherits Dask's pool without its threads, and would wait on it for ever.

@@ -5,41 +5,42 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from irkit.core import DataError
-from irkit.io.reader import read
+from irkit.io.opening import open_thermograms
 from irkit.io.text import is_text, read_bytes
+
+_SECOND = np.timedelta64(1, "s")
 
 
 def of_thermogram(path: Path, **options: Any) -> dict[str, Any]:
     """Describe what `read` gives; or the counts, and why, if it can give no temperatures."""
     try:
-        array, refusal = read(path, **options), []
+        opened, refusal = open_thermograms(path, **options), []
     except DataError as error:
         if any(value is not None and value is not False for value in options.values()):
             raise
         try:
-            array = read(path, counts=True)
+            opened = open_thermograms(path, counts=True)
         except DataError:
             raise error from None
         refusal = [{"code": "no_temperatures", "message": str(error)}]
-    attrs = dict(array.attrs)
+    attrs = dict(opened.attrs)
     del attrs["files"]
     if attrs.get("curve", {}).get("kind") == "table":  # thousands of points
         attrs["curve"] = {"kind": "table"}
-    times = pd.Index(np.atleast_1d(array["time"])) if "time" in array.coords else None
+    times = opened.coords.get("time")
     return {
         "kind": "thermogram",
         "file": str(path),
         "format": attrs["format"],
         "model": attrs["model"],
-        "shape": list(array.shape[-2:]),
-        "frames": array.sizes.get("time", 1),
+        "shape": list(opened.image.shape),
+        "frames": len(opened.steps),
         **({} if times is None else _clock(times)),
         "quantity": attrs["quantity"],
-        **_statistics(array if array.ndim == 2 else array[0]),
+        **_statistics([] if opened.start else opened.image),
         **{name: _known(value) for name, value in attrs.items()},
         "warnings": refusal + attrs["warnings"],
     }
@@ -47,6 +48,8 @@ def of_thermogram(path: Path, **options: Any) -> dict[str, Any]:
 
 def of_log(path: Path, **options: Any) -> dict[str, Any]:
     """Describe what `read_log` gives."""
+    import pandas as pd
+
     from irkit.io.logs import read_log
 
     log = read_log(path, **options)
@@ -65,7 +68,7 @@ def of_log(path: Path, **options: Any) -> dict[str, Any]:
         "file": str(path),
         **{name: log.attrs[name] for name in stated},
         "rows": len(log),
-        **_clock(log.index),
+        **_clock(log.index.to_numpy()),
         "columns": columns,
         "warnings": log.attrs["warnings"],
     }
@@ -79,17 +82,18 @@ def may_be_log(path: Path) -> bool:
     return head.startswith((b"PK", b"TDSm")) or is_text(head)
 
 
-def _clock(times: pd.Index) -> dict[str, Any]:
-    if times.dtype.kind not in "mM" or times.empty:
+def _clock(times: NDArray) -> dict[str, Any]:
+    if times.dtype.kind not in "mM" or not times.size:
         return {}
     facts = {}
     if times.dtype.kind == "M":
-        facts = {"start": times[0].isoformat(), "end": times[-1].isoformat()}
+        start, end = times[[0, -1]].astype("M8[us]").tolist()
+        facts = {"start": start.isoformat(), "end": end.isoformat()}
     if len(times) == 1:
         return {"time": facts["start"]} if facts else {}
-    steps = (times[1:] - times[:-1]).total_seconds()
+    steps = np.diff(times) / _SECOND
     return facts | {
-        "duration_s": (times[-1] - times[0]).total_seconds(),
+        "duration_s": float((times[-1] - times[0]) / _SECOND),
         "interval_s": float(np.median(steps)),
         "longest_gap_s": float(steps.max()),
     }

@@ -29,7 +29,9 @@ _CLASSIC_TIFF_BYTES = 4_000_000_000
 _BYTES_BESIDE_A_FRAME = 512
 
 
-def write_tiff(path: PathLike, array: ArrayLike, *, units: str | None = None) -> None:
+def write_tiff(
+    path: PathLike, array: ArrayLike, *, units: str | None = None, compress: bool = False
+) -> None:
     """Write a map or a stack as float32 TIFF, or BigTIFF if it needs more than 4 GB.
 
     Parameters
@@ -42,8 +44,12 @@ def write_tiff(path: PathLike, array: ArrayLike, *, units: str | None = None) ->
         size and its usual time step are written as ImageJ reads them.
     units : str, optional
         Of a map that is not in °C, such as "W/m2"; by default ``array.attrs["units"]``.
+    compress : bool
+        Pack a single map without loss, by Deflate. A stack is never packed, so that ImageJ can open
+        it as a virtual one.
     """
-    write_all(_open_tiff, {Path(path): array}, units)
+    is_packed = compress and np.ndim(array) == 2
+    write_all(_PackedTiff if is_packed else _open_tiff, {Path(path): array}, units)
 
 
 def write_zarr(path: PathLike, array: ArrayLike, *, units: str | None = None) -> None:
@@ -84,12 +90,19 @@ def write_all(
 
 
 def _open_tiff(path: Path, array: Any, shape: tuple[int, ...], stored: dict[str, Any]) -> Any:
+    place = _create_tiff(path, array, shape, stored, returnoffset=True)
+    return _TiffFrames(path, place[0])
+
+
+def _create_tiff(
+    path: Path, array: Any, shape: tuple[int, ...], stored: dict[str, Any], **options: Any
+) -> Any:
     import tifffile
 
     frames = shape[0] if len(shape) == 3 else 1
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*nonconformant BigTIFF")  # as ImageJ's form has none
-        place = tifffile.imwrite(
+        return tifffile.imwrite(
             path,
             shape=shape,
             dtype="<f4",
@@ -97,11 +110,9 @@ def _open_tiff(path: Path, array: Any, shape: tuple[int, ...], stored: dict[str,
             photometric="minisblack",
             bigtiff=4 * math.prod(shape) + frames * _BYTES_BESIDE_A_FRAME > _CLASSIC_TIFF_BYTES,
             software=SOFTWARE,
-            returnoffset=True,
+            **options,
             **(_for_imagej(array, shape, stored) or {"metadata": {"irkit": stored}}),
         )
-    assert place is not None
-    return _TiffFrames(path, place[0])
 
 
 def _for_imagej(array: Any, shape: tuple[int, ...], stored: dict[str, Any]) -> dict[str, Any]:
@@ -172,6 +183,18 @@ def _prepared(array: Any, units: str | None) -> tuple[Any, dict[str, Any]]:
     if isinstance(frames, xr.DataArray):
         stored = json.loads(json.dumps(metadata.describe(frames), default=lambda v: v.tolist()))
     return unlabelled(frames), stored | ({} if units is None else {"units": units})
+
+
+class _PackedTiff:
+    """A TIFF that is written when its one map is given."""
+
+    def __init__(self, *description: Any) -> None:
+        # A predictor would need more than tifffile alone, and packs a camera's few levels worse.
+        packing = {"compression": "zlib", "compressionargs": {"level": 1}, "maxworkers": 1}
+        self._write = partial(_create_tiff, *description, **packing)
+
+    def __setitem__(self, region: tuple[slice, ...], values: NDArray) -> None:
+        self._write(data=values)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import constants
 
-from irkit.core import DataError
+from irkit.core import DataError, constants
 from irkit.core.per_pixel import per_pixel
 
 _KELVIN = constants.zero_Celsius

@@ -114,7 +114,7 @@ def zones_table(results: Results) -> pd.DataFrame:
 def write_results(results: Results, folder: Path) -> None:
     """Write the files of `results` into a folder of drafts."""
     for name, each in results.maps.items():
-        write_tiff(folder / "maps" / f"{name}.tif", each)
+        write_tiff(folder / "maps" / f"{name}.tif", each, compress=True)
     for name, write in results.stacks.items():
         write(folder / "maps" / f"{name}.tif")
     write_csv(zones_table(results), folder / "zones.csv")

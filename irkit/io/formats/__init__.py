@@ -53,6 +53,7 @@ def suffixes() -> set[str]:
 @cache
 def _modules() -> list[ModuleType]:
     names = [found.name for found in pkgutil.iter_modules(__path__)]
+    names = [name for name in names if not name.startswith("matrix_")]  # helpers, which load pandas
     modules = [import_module(f"{__name__}.{name}") for name in names]
     formats = [module for module in modules if hasattr(module, "recognise")]
     return sorted(formats, key=lambda module: getattr(module, "RANK", 1))

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from irkit.io.limits import check_shape
 from irkit.io.recording import Frame, Recording, cut_off
-from irkit.io.tables.workbook import is_workbook
 from irkit.io.text import is_text
 
 if TYPE_CHECKING:
@@ -20,6 +19,8 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".asc", ".dat", ".xlsx")
 
 
 def recognise(path: Path, head: bytes) -> bool:
+    from irkit.io.tables.workbook import is_workbook
+
     if is_workbook(head):
         return b"xl/" in head or path.suffix.lower().startswith((".xls", ".ods"))
     return bool(head) and is_text(head)
