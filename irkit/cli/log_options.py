@@ -33,11 +33,13 @@ def log_options(dayfirst: bool | None, pairs: list[str] | None) -> dict[str, Any
     >>> log_options(True, ["header=3", "missing=-99", "units.T 1=degF"])
     {'dayfirst': True, 'header': 3, 'missing': [-99], 'units': {'T 1': 'degF'}}
     """
+    options: dict[str, Any] = {} if dayfirst is None else {"dayfirst": dayfirst}
+    if not pairs:
+        return options
     from irkit.io import read_log
 
     known = [name for name in signature(read_log).parameters if name != "path"]
-    options: dict[str, Any] = {} if dayfirst is None else {"dayfirst": dayfirst}
-    for pair in pairs or ():
+    for pair in pairs:
         key, equals, text = pair.partition("=")
         name, _, column = key.strip().partition(".")
         if not equals or name not in known or (column and name != "units"):
