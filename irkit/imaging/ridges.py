@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from irkit.core.pictures import Image, as_image
 from irkit.geometry import Grid
 from irkit.imaging.filters import blur, filter_known
+from irkit.imaging.tracing import trace_lines
 
 # Lengths here are in the pixels of a level. A ridge is compared with the wall this far away.
 _REACH = 3
 _SMALLEST_LEVEL = 8
 _QUARTILE_TO_SIGMA = 1 / 0.3186
-# How far a line's points may lie off it, turn from it, and lie apart.
-_OFF_LINE, _TURN_DEG, _GAP, _BRIDGED_GAP = 1.0, 20.0, 4, 30
 _SHORTEST_CHAIN = 6
 _RING = (np.abs(np.hypot(*np.mgrid[-4:5, -4:5]) - _REACH) < 0.5).astype(np.uint8)
 
@@ -89,33 +88,16 @@ def find_lines(level: Level, least: float, shortest: float) -> list[tuple[float,
     Asking this of both sides passes over a step, such as the edge of a window.
     """
     points, normals, heights = _ridge_points(level, least)
-    free, lines = np.ones(len(points), bool), []
-    tried = ~free
-    for seed in np.argsort(-heights):
-        if tried[seed]:
-            continue
-        centre, normal, members = points[seed], normals[seed], np.array([seed])
-        # Each round's fit aims the next, which can then look further.
-        for reach in (5, 12, 30, 80, np.inf):
-            along = np.array([normal[1], -normal[0]])
-            near = np.flatnonzero(free & (np.abs((points - centre) @ normal) < _OFF_LINE))
-            near = near[np.abs(normals[near] @ normal) > np.cos(np.radians(_TURN_DEG))]
-            near = near[np.abs((points[near] - points[seed]) @ along) < reach]
-            run = _unbroken(level, points, heights, near, seed, along)
-            if len(run) <= max(len(members), 2):
-                break
-            members, centre = run, points[run].mean(axis=0)
-            spokes = points[run] - centre
-            normal = np.linalg.eigh(spokes.T @ spokes)[1][:, 0]
-        tried[members] = True
-        # Seeds beside this run would only grow into it again.
-        tried |= np.abs(points - points[seed]).max(axis=1) < _REACH
+    shortest = min(max(3 * _REACH, shortest), 0.7 * min(level.values.shape) - 1)
+    lines = []
+    for members in trace_lines(level.smoothed, points, normals, heights, shortest, _REACH):
+        centre = points[members].mean(axis=0)
+        spokes = points[members] - centre
+        normal = np.linalg.eigh(spokes.T @ spokes)[1][:, 0]
         along = np.array([normal[1], -normal[0]])
-        span = (points[members] - centre) @ along
-        if np.ptp(span) >= min(max(3 * _REACH, shortest), 0.7 * min(level.values.shape) - 1):
-            free[members] = False
-            ends = centre + np.outer([span.min() - 0.5, span.max() + 0.5], along)
-            lines.append((float(np.median(heights[members])), level.grid.from_index(ends)))
+        span = spokes @ along
+        ends = centre + np.outer([span.min() - 0.5, span.max() + 0.5], along)
+        lines.append((float(np.median(heights[members])), level.grid.from_index(ends)))
     return lines
 
 
@@ -147,22 +129,3 @@ def _ridge_points(level: Level, least: float) -> tuple[NDArray, NDArray, NDArray
     normals = np.column_stack([cos[ridge], sin[ridge]])
     points = np.column_stack([x[ridge], y[ridge]]) + to_maximum[:, None] * normals
     return points, normals, height[ridge]
-
-
-def _unbroken(
-    level: Level, points: NDArray, heights: NDArray, near: NDArray, seed: int, along: NDArray
-) -> NDArray:
-    """Those of the points `near` a line that join the seed, also through a crossing or a hole."""
-    if len(near) < 2:
-        return near
-    near = near[np.argsort(points[near] @ along)]
-    places = points[near] @ along
-    gaps = np.diff(places)
-    broken = gaps > _GAP
-    for gap in np.flatnonzero(broken & (gaps < _BRIDGED_GAP)):
-        path = np.linspace(points[near[gap]], points[near[gap + 1]], int(gaps[gap]))
-        course = _at(level.smoothed, path[None, :, 0], path[None, :, 1])[0]
-        floor = max(course[0], course[-1]) - heights[near[gap : gap + 2]].min() / 2
-        broken[gap] = (course < floor).any()
-    runs = np.append(0, np.cumsum(broken))
-    return near[runs == runs[np.abs(places - points[seed] @ along).argmin()]]
