@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -89,13 +88,12 @@ class Region:
         if inside.ndim != 2 or not inside.any():
             raise DataError("A zone's mask must be one picture, with some pixels that are true.")
         tops = np.flatnonzero(np.append(True, (inside[1:] != inside[:-1]).any(axis=1)))
-        boxes = [
-            grid.from_index(np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]) - 0.5)
-            for y0, y1 in pairwise([*tops, len(inside)])
-            for x0, x1 in np.flatnonzero(np.diff(inside[y0], prepend=0, append=0)).reshape(-1, 2)
-        ]
-        region = joined(boxes)
-        rows, columns = (slice(each.min(), each.max() + 1) for each in np.nonzero(inside))
+        bands, ends = np.nonzero(np.diff(inside[tops], prepend=False, append=False))
+        x0, x1 = ends[::2], ends[1::2]
+        y0, y1 = tops[bands[::2]], np.append(tops, len(inside))[bands[::2] + 1]
+        boxes = np.moveaxis([[x0, y0], [x1, y0], [x1, y1], [x0, y1]], -1, 0)
+        region = joined(list(grid.from_index(boxes - 0.5)))
+        rows, columns = slice(y0.min(), y1.max()), slice(x0.min(), x1.max())
         region._windows[grid] = (rows, columns), inside[rows, columns].astype(float)
         return region
 

@@ -1,6 +1,7 @@
 """A camera's corner shading, as far as a single picture shows it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -58,11 +59,7 @@ def find_shading(picture: Any) -> Shading:
     """
     image = as_picture(picture)
     squared = radius_squared(image.shape)
-    y, x = (
-        (np.indices(image.shape).T - (np.array(image.shape) - 1) / 2).T / np.hypot(*image.shape) * 2
-    )
-    layers = image, squared, squared**2, x**2 - y**2, x * y, x, y, np.ones(image.shape)
-    blocks = np.array([_block_means(each) for each in layers])
+    blocks = np.array([_block_means(image), *_terms(image.shape)])
     observed, *terms = blocks[:, np.isfinite(blocks[0])]
     if len(observed) < _FEWEST_BLOCKS:
         return _shading(0 * squared, _USUAL)
@@ -74,6 +71,15 @@ def find_shading(picture: Any) -> Shading:
     share *= share > 0.01
     left = min(np.hypot(doubt, (1 - share) * corner), max(_USUAL, share * doubt))
     return _shading(share * (fitted[0] * squared + fitted[1] * squared**2), left)
+
+
+@lru_cache(maxsize=4)
+def _terms(shape: tuple[int, ...]) -> list[NDArray]:
+    """The terms of the fit in each block, which all of a camera's pictures share."""
+    squared = radius_squared(shape)
+    y, x = (np.indices(shape).T - (np.array(shape) - 1) / 2).T / np.hypot(*shape) * 2
+    layers = squared, squared**2, x**2 - y**2, x * y, x, y, np.ones(shape)
+    return [_block_means(each) for each in layers]
 
 
 def _shading(pattern: NDArray, left: float) -> Shading:

@@ -32,7 +32,7 @@ def find_bad_pixels(frames: Any, *, strict: bool = False) -> NDArray[np.bool_]:
     """
     stack = as_stack(frames)
     sample = np.ma.masked_invalid(as_image(stack[:: -(-len(stack) // _MOST_FRAMES)]))
-    mean = sample.mean(axis=0).filled(np.nan)
+    mean = (sample.mean(axis=0) if len(sample) > 1 else sample[0]).filled(np.nan)
     if strict:
         return _stands_out(mean, least=1.0, ratio=8)
     noise = pixel_noise(sample[0].filled(np.nan))

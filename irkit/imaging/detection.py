@@ -35,6 +35,7 @@ INDOORS = 10.0
 _OVERTURN = 4.0
 # A line this near to level or upright is made so, as a study's rectangles are.
 _SNAP_DEG = 1.0
+_ALONG = np.linspace(0, 1, 16)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -286,14 +287,18 @@ def _features(levels: list[Level], least: float, camera_pixel: float, sharp: boo
 
 def _is_known(place: NDArray, margin: float, features: list[Feature]) -> bool:
     """Whether half of a spot or line lies on what has been found already."""
-    points = np.linspace(np.atleast_2d(place)[0], np.atleast_2d(place)[-1], 16)
-    line = not np.array_equal(points[0], points[-1])
-    # A row of spots is no line.
-    radii = (h.reach if line and not h.length else max(0.75 * h.width, margin) for h in features)
-    on = [
-        feature.distance(points) < radius for feature, radius in zip(features, radii, strict=True)
-    ]
-    return bool(on) and np.any(on, axis=0).mean() >= 0.5
+    first, last = place.reshape(-1, 2)[[0, -1]]
+    line = first.tolist() != last.tolist()
+    points = first + _ALONG * (last - first) if line else first[None]
+    (left, right), (top, bottom) = map(sorted, zip(first.tolist(), last.tolist(), strict=True))
+    on = np.zeros(len(points), bool)
+    for each in features:
+        # A row of spots is no line.
+        radius = each.reach if line and not each.length else max(0.75 * each.width, margin)
+        x, y = each.ends.T.tolist()
+        if max(left - max(x), min(x) - right, top - max(y), min(y) - bottom) < radius:
+            on |= each.distance(points) < radius
+    return 2 * np.count_nonzero(on) >= len(on)
 
 
 def _continues(piece: Feature, line: Feature) -> bool:

@@ -168,9 +168,11 @@ def _wall(surfaces: list[_Surface], picture: Image, step: float) -> Mask:
 
 def _plane(picture: Image, wall: Mask) -> NDArray:
     """The wall's slope, continued over the whole picture."""
-    terms = np.stack([np.ones(wall.shape), *np.indices(wall.shape)], axis=-1)
-    few = slice(None, None, 1 + int(wall.sum()) // 2000)
-    return terms @ np.linalg.lstsq(terms[wall][few], picture[wall][few])[0]
+    few = np.flatnonzero(wall)[:: 1 + np.count_nonzero(wall) // 2000]
+    rows, columns = np.divmod(few, wall.shape[1])
+    terms = np.column_stack([np.ones(len(few)), rows, columns])
+    level, down, across = np.linalg.lstsq(terms, picture[rows, columns])[0]
+    return np.add.outer(level + down * np.arange(len(wall)), across * np.arange(wall.shape[1]))
 
 
 def _panels(surfaces: list[_Surface], wall: Mask, picture: Image) -> Mask:
@@ -196,7 +198,8 @@ def _prominence(mask: Mask) -> float:
 
 def _hull(mask: Mask) -> Mask:
     hull = np.zeros(mask.shape, np.uint8)
-    cv2.fillConvexPoly(hull, cv2.convexHull(cv2.findNonZero(mask.view(np.uint8))), (1,))
+    outlines = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    cv2.fillConvexPoly(hull, cv2.convexHull(np.vstack(outlines)), (1,))
     return hull > 0
 
 

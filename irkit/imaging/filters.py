@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core.pictures import Image, as_image
+from irkit.core.ranks import quantile
 
 _MAD_TO_SIGMA = 1.4826
 
@@ -15,7 +16,8 @@ _MAD_TO_SIGMA = 1.4826
 def filter_known(linear: Callable[[Image], NDArray], image: NDArray, least: float) -> Image:
     """Apply a filter to the known pixels alone; NaN where their weight is `least` or less."""
     known = np.isfinite(image)
-    total, weight = linear(as_image(np.where(known, image, 0))), linear(as_image(known))
+    filled = image if known.all() else np.where(known, image, 0)
+    total, weight = linear(as_image(filled)), linear(as_image(known))
     return as_image(total / np.where(weight > least, weight, np.nan))
 
 
@@ -43,14 +45,13 @@ def coldest_place(image: NDArray) -> tuple[float, NDArray]:
 def colour_limits(values: NDArray) -> tuple[float, float]:
     """Return the ends of a colour scale that a few dead pixels or a lamp do not take over."""
     known = values[np.isfinite(values)]
-    low, high = np.quantile(known, [0.002, 0.998]) if known.size else (0, 1)
-    return float(low), float(high)
+    return (quantile(known, 0.002), quantile(known, 0.998)) if known.size else (0.0, 1.0)
 
 
 def robust_sigma(residuals: NDArray) -> float:
     """Return the standard deviation about zero, unmoved by outliers and NaN."""
     sizes = np.abs(residuals[np.isfinite(residuals)])
-    return _MAD_TO_SIGMA * float(np.median(sizes)) if sizes.size else 0.0
+    return _MAD_TO_SIGMA * quantile(sizes, 0.5) if sizes.size else 0.0
 
 
 def pixel_noise(image: NDArray, *, spacing: int = 1) -> float:

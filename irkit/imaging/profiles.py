@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from irkit.core.ranks import quantile
 from irkit.geometry import Strip
 from irkit.imaging.filters import robust_sigma
 from irkit.imaging.ridges import Level
@@ -123,11 +124,11 @@ class _Section:
 
     @property
     def middle(self) -> float:
-        return float(self.halves.mean())
+        return float(self.halves[0] + self.halves[1]) / 2
 
     @property
     def width(self) -> float:
-        return float(np.ptp(self.halves))
+        return float(abs(self.halves[1] - self.halves[0]))
 
     @property
     def reach(self) -> float:
@@ -185,9 +186,11 @@ class _Band:
         count = _PIECES * int(np.clip(np.hypot(dx, dy) / picture.scale / _PIECES, 1, 6))
         stations = np.linspace(ends[0], ends[1], count)
         strip = picture.sample(stations[:, None] + offsets[:, None] * across)
-        pieces = np.array([Strip(offsets, offsets, p).profile for p in np.split(strip, _PIECES)])
+        cut = strip.reshape(_PIECES, -1, len(offsets)).swapaxes(0, 1)
+        pieces = Strip(offsets, offsets, cut).profile
         # The median, so that a crossing bridge does not count.
-        profile = np.ma.median(np.ma.masked_invalid(pieces), axis=0).filled(np.nan)
+        ranked, known = np.sort(pieces, axis=0), np.isfinite(pieces).sum(axis=0)
+        profile = ranked[[(known - 1) // 2, known // 2], np.arange(len(offsets))].mean(axis=0)
         if (section := _section(offsets, profile, scale)) is None:
             return None
         within = np.abs(offsets - section.middle) <= section.width + picture.scale
@@ -195,9 +198,9 @@ class _Band:
         if not within.any():
             return None
         pieces = pieces[:, within]
-        excess = np.nan_to_num(pieces - np.fmax(pieces[:, :1], pieces[:, -1:])).clip(0)
+        excess = np.fmax(pieces - np.fmax(pieces[:, :1], pieces[:, -1:]), 0)
         heights = excess.max(axis=1)
-        shown = np.flatnonzero(heights > np.median(heights) / 3)
+        shown = np.flatnonzero(heights > quantile(heights.copy(), 0.5) / 3)
         if len(shown) < _SHOWN * _PIECES:
             return None
         middles = excess[shown] ** 2 @ offsets[within] / (excess[shown] ** 2).sum(axis=1)
@@ -223,13 +226,15 @@ def measure_spot(
     offsets = _offsets(picture, scale)
     angles = np.radians([0, 90, 45, 135])
     rays = np.column_stack([np.cos(angles), np.sin(angles)])
+    aside = np.array([-0.3, 0, 0.3])[:, None, None] * scale * rays[:, ::-1] * (-1, 1)
     for _ in range(2):
-        aside = np.array([-0.3, 0, 0.3])[:, None, None] * scale * np.roll(rays, 1, 1) * (-1, 1)
         points = centre + aside[:, :, None] + offsets[:, None] * rays[:, None]
         profiles = picture.sample(points.reshape(-1, len(offsets), 2)).reshape(3, 4, -1).mean(0)
-        sections = [each for row in profiles if (each := _section(offsets, row, scale))]
-        if len(sections) < len(rays):
-            return None
+        sections = []
+        for row in profiles:
+            if (each := _section(offsets, row, scale)) is None:
+                return None
+            sections.append(each)
         centre = centre + np.array([each.middle for each in sections]) @ rays / 2
     heights, widths = np.concatenate([s.heights for s in sections]), [s.width for s in sections]
     if heights.min() < _SPOT_BALANCE * heights.max() or max(widths) > _SLENDERNESS * min(widths):
@@ -272,7 +277,7 @@ def _section(offsets: NDArray, profile: NDArray, scale: int) -> _Section | None:
     flanks = []
     for side in (slice(top, None, -1), slice(top, None)):
         places, values = offsets[side], smooth[side]
-        falls = -np.diff(values)
+        falls = values[:-1] - values[1:]
         steepest = int(falls[: int(4 * scale / step)].argmax()) if falls.size else 0
         if (
             not falls.size
@@ -280,11 +285,12 @@ def _section(offsets: NDArray, profile: NDArray, scale: int) -> _Section | None:
             or falls[steepest:].min() > _CUT * falls[steepest]
         ):
             return None
-        foot = steepest + int(np.append(falls[steepest:] <= _FOOT * falls[steepest], True).argmax())
+        level = falls[steepest:] <= _FOOT * falls[steepest]
+        foot = steepest + int(level.argmax()) if level.any() else len(falls)
         fall = peak - float(values[foot : 2 * foot - steepest + 1].min())
         descent = np.maximum.accumulate(peak - profile[side][: foot + 1])
         half = np.interp(fall / 2, descent, places[: foot + 1])
-        run = step * fall / max(np.diff(descent).max(initial=0), falls[steepest])
+        run = step * fall / max((descent[1:] - descent[:-1]).max(initial=0), falls[steepest])
         flanks.append((fall, half, half + _TAILS * (places[foot] - half), run))
     heights, halves, reaches, runs = np.transpose(flanks)
     return (

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core.pictures import Image, as_image
+from irkit.core.ranks import quantile
 from irkit.geometry import Grid
 from irkit.imaging.filters import blur, filter_known
 from irkit.imaging.tracing import trace_lines
@@ -46,14 +47,15 @@ class Level:
             sides = image[::2, : -2 * _REACH] + image[::2, 2 * _REACH :]
             bends = np.abs(image[::2, _REACH:-_REACH] - sides / 2)
             if (bends := bends[np.isfinite(bends)]).size:
-                quartiles.append(float(np.quantile(bends, 0.25)))
+                quartiles.append(quantile(bends, 0.25))
         return _QUARTILE_TO_SIGMA * max(quartiles)
 
     def sample(self, points: NDArray) -> Image:
         """Return the values at points ``(rows, columns, 2)`` of the whole-size picture."""
-        places = self.grid.to_index(points)
-        inside = ((places >= -0.5) & (places <= np.array(self.values.shape[::-1]) - 0.5)).all(-1)
-        return np.where(inside, _at(self.values, places[..., 0], places[..., 1]), np.nan)
+        rows, columns = self.values.shape
+        x, y = ((points[..., axis] + 0.5) / self.scale - 0.5 for axis in (0, 1))
+        inside = (x >= -0.5) & (y >= -0.5) & (x <= columns - 0.5) & (y <= rows - 0.5)
+        return np.where(inside, _at(self.values, x, y), np.nan)
 
 
 def pyramid(image: Image) -> list[Level]:
@@ -61,7 +63,8 @@ def pyramid(image: Image) -> list[Level]:
     halve = partial(cv2.resize, dsize=None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     levels = [Level(image, 1)]
     while max(image.shape) >= 2 * _SMALLEST_LEVEL and min(image.shape) >= 4:
-        even = np.pad(image, [(0, size % 2) for size in image.shape], mode="edge")
+        rows, columns = (size % 2 for size in image.shape)
+        even = cv2.copyMakeBorder(image, 0, rows, 0, columns, cv2.BORDER_REPLICATE)
         image = filter_known(halve, even, 0)
         levels.append(Level(image, 2 * levels[-1].scale))
     return levels
@@ -113,9 +116,10 @@ def _ridge_points(level: Level, least: float) -> tuple[NDArray, NDArray, NDArray
         cv2.Sobel(image, cv2.CV_32F, dx, 2 - dx, borderType=cv2.BORDER_REPLICATE)
         for dx in (2, 1, 0)
     )
-    angle = np.nan_to_num(np.arctan2(-2 * xy, yy - xx) / 2)
+    angle = np.arctan2(-2 * xy, yy - xx) / 2
+    angle[np.isnan(angle)] = 0
     cos, sin = np.cos(angle), np.sin(angle)
-    y, x = as_image(np.indices(image.shape))
+    y, x = np.indices(image.shape, np.float32)
 
     def sides(step: int) -> list[Image]:
         return [_at(image, x + each * cos, y + each * sin) for each in (step, -step)]

@@ -124,7 +124,7 @@ def _gather(
 def _unbroken(
     image: NDArray, points: NDArray, near: NDArray, places: NDArray, count: int
 ) -> tuple[int, int]:
-    """The run of the points `near` a line that joins the seed, also through a crossing or a hole."""
+    """The run of points `near` a line that joins the seed, also through a crossing or a hole."""
     first = 0
     for each in range(count):
         first = each if abs(places[each]) < abs(places[first]) else first
@@ -161,7 +161,7 @@ def _joins(image: NDArray, points: NDArray, near: NDArray, places: NDArray, at: 
 def _fit(
     points: NDArray, members: NDArray, count: int
 ) -> tuple[tuple[float, float, float, float], float]:
-    """The centre and the normal of the line through the first `members`, and their span along it."""
+    """The centre and the normal of the line through the first `members`, and their span on it."""
     x = y = xx = xy = yy = low = high = 0.0
     for number in range(count):
         x, y = x + points[members[number], _X] / count, y + points[members[number], _Y] / count

@@ -38,6 +38,8 @@ class RadiometricCorrection:
             self.emissivity if emissivity is None else emissivity,
             self.correction.temp_reflected[np.asarray(frames)],
         )
+        if np.ndim(apparent) == 2 and np.all(np.equal(optics.emissivity, 1)):
+            return apparent  # a black wall's whole picture
         return recorrect(apparent, self.curve, Optics(), optics)
 
     def mean_surface(self, picture: NDArray, frames: NDArray, emissivity: ArrayLike) -> NDArray:
