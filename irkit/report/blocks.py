@@ -1,7 +1,6 @@
 """What a report is made of. All text in these is shown as text."""
 
 import base64
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -9,8 +8,6 @@ from urllib.parse import quote
 
 from irkit.core import Estimate
 from irkit.core.units import pretty_unit
-
-_UNSAFE = re.compile(r"[^\w/+=,:;. -]+", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -55,9 +52,10 @@ class Drawing:
     def address(self) -> str:
         """The picture as a data URL."""
         if self.format == "svg":  # whose pixels are in base64 already
-            return "data:image/svg+xml," + _UNSAFE.sub(
-                lambda sign: quote(sign[0]), self.image.decode()
-            )
+            text = self.image.decode()
+            for sign in '%#"<>&':  # quoting the whole would look at each of those bytes
+                text = text.replace(sign, quote(sign))
+            return "data:image/svg+xml;charset=utf-8," + text
         return f"data:image/{self.format};base64,{base64.b64encode(self.image).decode()}"
 
 

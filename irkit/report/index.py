@@ -123,4 +123,4 @@ def write_thumbnail(results: Results, path: Path) -> None:
             ImageDraw.Draw(picture).polygon(
                 np.ravel(corners).tolist(), outline=ZONE_COLOURS[zone.kind]
             )
-    picture.save(path)
+    picture.save(path, compress_level=1)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from irkit.core.ranks import quantile
 from irkit.geometry import Region
 from irkit.geometry.faces import WALL
 from irkit.imaging.filters import colour_limits
@@ -30,7 +31,9 @@ def left_out_grey(values: NDArray, wall: NDArray) -> NDArray:
     The greys have a scale of their own, so that what is left out can be recognised.
     """
     rest = np.where(np.isnan(wall), values, np.nan)
-    low, high = np.nanquantile(rest, [0.03, 0.97]) if np.isfinite(rest).any() else (0, 1)
+    if not (known := rest[np.isfinite(rest)]).size:
+        return rest
+    low, high = quantile(known, 0.03), quantile(known, 0.97)
     return 0.42 + 0.45 * ((rest - low) / (high - low or 1)).clip(0, 1)
 
 

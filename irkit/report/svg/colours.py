@@ -29,7 +29,9 @@ def in_colour(values: NDArray, name: str, low: float, high: float) -> NDArray[np
     """Return each value's red, green and blue on a scale from `low` to `high`."""
     levels = (values - low) * (256 / (high - low or 1))
     np.fmin(np.fmax(levels, 0, out=levels), 255, out=levels)  # NaN becomes 0
-    return colour_table(name).take(levels.astype(np.uint8, order="C"), axis=0)
+    return np.asarray(
+        cv2.applyColorMap(levels.astype(np.uint8), colour_table(name)[:, None]), np.uint8
+    )
 
 
 def paint(picture: NDArray[np.uint8], colours: NDArray[np.uint8], where: NDArray[np.bool_]) -> None:

@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
+from xarray.indexes import PandasIndex
 
+from irkit.core import DataError
 from irkit.geometry import Grid
 
 
@@ -30,7 +34,18 @@ class Map(xr.DataArray):
     def __init__(self, values: NDArray, grid: Grid, unit: str, title: str, note: str = "") -> None:
         attrs = {"units": unit, "long_name": title, "note": note}
         attrs |= {"quantity": "surface"} if unit == "degC" else {}
-        super().__init__(values, grid.coords(), ("y", "x"), attrs=attrs)
+        # xarray's checked constructor would import Dask, which a study of one picture never needs.
+        indexes, coords = {}, {}
+        for dim, (_, centres, about) in grid.coords().items():
+            indexes[dim] = PandasIndex(pd.Index(centres), dim)
+            coords |= indexes[dim].create_variables()
+            coords[dim].attrs = about
+        if np.shape(values) != tuple(grid.shape):
+            raise DataError(
+                f"A map of shape {np.shape(values)} does not fill a grid of {grid.shape}."
+            )
+        pixels = xr.Variable(("y", "x"), values, attrs, fastpath=type(values) is np.ndarray)
+        super().__init__(pixels, coords, indexes=indexes, fastpath=True)
         self._grid = grid
 
     # It stands for the class in help(), so it takes the signature of __init__.

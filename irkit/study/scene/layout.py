@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from textwrap import shorten
 from typing import Literal
 
@@ -87,8 +87,8 @@ class Layout:
         elif self.metric:
             self.grid, self.views = _posed(study, lens, frame_count, image_shape)
         else:
-            self.grid = Grid.of_pixels(image_shape)
-            as_it_is = Rectifier(View(None, Pose(np.eye(3))), self.grid, image_shape)
+            as_it_is = _unchanged(image_shape)
+            self.grid = as_it_is.grid
             self.views = [ViewFrames("view 1", np.arange(frame_count), as_it_is)]
         reached = [view.rectifier.seen for view in self.views]
         self.seen = np.where(walk.facade.source >= 0 if walk else np.any(reached, 0), 1.0, np.nan)
@@ -285,6 +285,12 @@ def view_of_each_frame(views: Sequence[ViewFrames], count: int) -> NDArray:
     for number, view in enumerate(views):
         numbers[view.frames] = number
     return numbers
+
+
+@lru_cache(maxsize=2)
+def _unchanged(image_shape: tuple[int, int]) -> Rectifier:
+    """The resampling of pictures with no view, which all of a batch or a building share."""
+    return Rectifier(View(None, Pose(np.eye(3))), Grid.of_pixels(image_shape), image_shape)
 
 
 def _joined(study: Study, grid: Grid) -> ViewFrames:

@@ -63,8 +63,9 @@ def detect(scene: Scene) -> Detection:
     for region in (*scene.included, *(zone.region for zone in scene.zones)):
         drawn |= (region.weights(grid) > 0.5) & np.isfinite(wall)
     if options.envelope == "all":
-        drawn = np.isfinite(wall)
-    on_wall = drawn | find_envelope(wall, indoors=side_seen(scene) == "inside")
+        on_wall = drawn = np.isfinite(wall)
+    else:
+        on_wall = drawn | find_envelope(wall, indoors=side_seen(scene) == "inside")
     with scene.study.at("[thermograms]"):
         detection = detect_bridges(
             wall,
