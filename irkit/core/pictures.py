@@ -60,7 +60,7 @@ def is_lazy(images: Any) -> bool:
 
 def unmasked(values: Any) -> Any:
     """Return a masked array, lazy or not, with NaN for its mask; anything else as it is."""
-    if not np.ma.isMaskedArray(getattr(values, "_meta", values)):
+    if type(values) is np.ndarray or not np.ma.isMaskedArray(getattr(values, "_meta", values)):
         return values
     floats = values.astype(np.result_type(values.dtype, np.float32))
     if is_lazy(floats):
@@ -70,6 +70,8 @@ def unmasked(values: Any) -> Any:
 
 def as_frames(images: Any) -> Any:
     """Return a picture (y, x) or a stack (time, y, x), still labelled and lazy if it was."""
+    if type(images) is np.ndarray and images.ndim in (2, 3) and images.size:
+        return images
     if isinstance(images, str | PathLike):
         raise DataError(f"{images} is a file's name, not a picture. Open it with irkit.read.")
     if hasattr(images, "data_vars"):

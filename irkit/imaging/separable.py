@@ -3,17 +3,16 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core.compiled import kernel
-from irkit.core.pictures import Image
+from irkit.core.pictures import Image, as_image
+from irkit.imaging.polyphase import Groups, grouped, in_one_pass
 
 # Taps are summed this many at a time: a fixed count lets the compiler keep them in registers.
-_GROUP = 6
-_LONGEST_PERIOD = 4
-
-Phases = tuple[tuple[np.float32, ...], ...]
+_GROUP = 7
 
 
 @dataclass(frozen=True)
@@ -41,20 +40,14 @@ class Taps:
         return mirrored(self.first[:, None] + np.arange(self.grouped.shape[1]), self.size)
 
     @cached_property
-    def repeating(self) -> tuple[NDArray[np.intp], int, Phases] | None:
-        """A mirrored line's pixels and the taps on it, if few taps repeat with every pixel."""
-        period, rest = divmod(len(self.first), self.size)
-        if rest or period > _LONGEST_PERIOD or self.weights.shape[1] > _GROUP:
-            return None
-        first, weights = self.first, self.grouped
-        if np.any(first[period:] != first[:-period] + 1) or np.any(
-            weights[period:] != weights[:-period]
-        ):
-            return None
-        line = mirrored(np.arange(first[0], first[0] + self.size + _GROUP + 1), self.size)
-        starts = first[:period] - first[0]
-        phases = tuple(tuple(np.pad(weights[p], (s, 1 - s))) for p, s in enumerate(starts))
-        return line, -int(first[0]), phases
+    def pairs(self) -> Groups | None:
+        """The outputs in pairs, if few taps repeat with a short period."""
+        return grouped(self.first, self.weights.astype(np.float32), self.size, pairs=True)
+
+    @cached_property
+    def periods(self) -> Groups | None:
+        """The same in whole periods."""
+        return grouped(self.first, self.weights.astype(np.float32), self.size, pairs=False)
 
 
 def mirrored(index: NDArray[np.intp], size: int) -> NDArray[np.intp]:
@@ -63,43 +56,20 @@ def mirrored(index: NDArray[np.intp], size: int) -> NDArray[np.intp]:
     return np.minimum(index, 2 * size - 1 - index)
 
 
-def resample(image: Image, rows: Taps, columns: Taps) -> Image:
-    """Apply the taps of both axes to a picture without NaN."""
+def resample(image: Image, rows: Taps, columns: Taps) -> Image | None:
+    """Apply the taps of both axes to a picture; None if any pixel is not finite."""
+    if rows.pairs and columns.periods:
+        shape = len(rows.first), len(columns.first)
+        return in_one_pass(image, rows.pairs, columns.periods, shape)
+    if not np.isfinite(image).all():
+        return None
     if rows.dense and columns.dense:
         level = image.mean()  # taken out, so that long sums in single precision stay exact
-        return (
-            rows.grouped[:, : rows.size] @ (image - level) @ columns.grouped.T[: columns.size]
-            + level
-        )
-    if columns.repeating:
-        wide = _along_rows(image, *columns.repeating)
-    else:
-        wide = _across_rows(image.T.copy(), columns.sources, columns.grouped).T.copy()
-    return _across_rows(wide, rows.sources, rows.grouped)
-
-
-@kernel
-def _along_rows(image: Image, sources: NDArray[np.intp], margin: int, phases: Phases) -> Image:
-    # Tuples, because their lengths are then compiled in and the two inner loops unroll.
-    width, period = image.shape[1], len(phases)
-    result = np.empty((len(image), width * period), np.float32)
-    line = np.empty(len(sources), np.float32)
-    inside = line[margin : margin + width]
-    for y in range(len(image)):
-        row, out = image[y], result[y]
-        for x in range(margin):
-            line[x] = row[sources[x]]
-        for x in range(width):
-            inside[x] = row[x]
-        for x in range(margin + width, len(line)):
-            line[x] = row[sources[x]]
-        for x in range(width):
-            for phase in range(period):
-                total = np.float32(0)
-                for tap, weight in enumerate(phases[phase]):
-                    total += weight * line[x + tap]
-                out[x * period + phase] = total
-    return result
+        wide = (image - level) @ columns.grouped.T[: columns.size]
+        result = rows.grouped[:, : rows.size] @ wide
+        return np.add(result, level, out=result)
+    wide = _across_rows(as_image(cv2.transpose(image)), columns.sources, columns.grouped)
+    return _across_rows(as_image(cv2.transpose(wide)), rows.sources, rows.grouped)
 
 
 @kernel
@@ -108,10 +78,10 @@ def _across_rows(image: Image, sources: NDArray[np.intp], weights: Image) -> Ima
     for y in range(len(weights)):
         out = result[y]
         for start in range(0, weights.shape[1], _GROUP):
-            a, b, c, d, e, f = weights[y, start : start + _GROUP]
-            i, j, k, m, n, p = sources[y, start : start + _GROUP]
+            a, b, c, d, e, f, g = weights[y, start : start + _GROUP]
+            i, j, k, m, n, p, q = sources[y, start : start + _GROUP]
             for x in range(len(out)):
                 total = a * image[i, x] + b * image[j, x] + c * image[k, x]
-                total += d * image[m, x] + e * image[n, x] + f * image[p, x]
+                total += d * image[m, x] + e * image[n, x] + f * image[p, x] + g * image[q, x]
                 out[x] = total + out[x] if start else total
     return result

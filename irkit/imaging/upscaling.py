@@ -16,13 +16,12 @@ from irkit.core.limits import (
     check_between,
     check_count,
 )
-from irkit.core.pictures import Image, enlarged_shape, frame_shape, map_frames
+from irkit.core.pictures import Image, Shape, enlarged_shape, frame_shape, map_frames
+from irkit.imaging.polyphase import NEGLECTED
 from irkit.imaging.separable import Taps, mirrored, resample
 
 Values = NDArray[np.float64]
 
-# A kernel is cut where this share of it is left: 0.001 K next to a step of 1000 K.
-_NEGLECTED = 1e-6
 # Fejér's tail falls only as 1/x²; beyond this many cells lies 1e-5 of it.
 _LONGEST_REACH = 20_000
 # At this w, the default kernel is 8,400 pixels wide, and leaves nothing of any picture.
@@ -99,15 +98,23 @@ def kantorovich(
     >>> kantorovich([[18.0, 20.0]])[0].round(1)
     array([18.2, 18.7, 19.3, 19.8], dtype=float32)
     """
+    rows, columns = _plan(frame_shape(image), float(scale), kernel, float(order), float(w))
+    shape = len(rows.first), len(columns.first)
+    return map_frames(lambda frame: _enlarge(frame, rows, columns), image, shape)
+
+
+@lru_cache(maxsize=8)
+def _plan(size: Shape, scale: float, kernel: str, order: float, w: float) -> tuple[Taps, Taps]:
+    """Check the options, and return the taps for the rows and for the columns."""
     name = kernel.lower().replace("é", "e").replace("-", "")
     if name not in _KERNELS:
         raise DataError(f"There is no kernel {kernel!r}. Choose from {', '.join(_KERNELS)}.")
     if not 1 <= order <= 100 or order != int(order):
-        raise DataError(f"The kernel's order must be a whole number from 1 to 100, not {order}.")
+        raise DataError(f"The kernel's order must be a whole number from 1 to 100, not {order:g}.")
     if not 0 < w < math.inf:
-        raise DataError(f"w, the cells per pixel, must be a positive number, not {w}.")
+        raise DataError(f"w, the cells per pixel, must be a positive number, not {w:g}.")
     check_between("w, the cells per pixel,", w, _LEAST_W, LARGEST_NUMBER)
-    height, width = frame_shape(image)
+    height, width = size
     fix = "Lower the scale."
     check_count(
         max(height, width) * scale if scale > 0 else 0,
@@ -120,16 +127,16 @@ def kantorovich(
     taps = sum(shape) * 2 * _reach(name, int(order)) / w
     check_count(taps, _MOST_TAPS, "weights", f"With w = {w:g}, this kernel is too wide. Raise w.")
     rows = _taps(height, shape[0], name, int(order), w)
-    columns = _taps(width, shape[1], name, int(order), w)
-    return map_frames(lambda frame: _enlarge(frame, rows, columns), image, shape)
+    return rows, _taps(width, shape[1], name, int(order), w)
 
 
 def _enlarge(frame: Image, rows: Taps, columns: Taps) -> Image:
+    if (whole := resample(frame, rows, columns)) is not None:
+        return whole
     known = np.isfinite(frame)
-    if known.all():
-        return resample(frame, rows, columns)
     total = resample(np.where(known, frame, 0), rows, columns)
     weight = resample(known.astype(np.float32), rows, columns)
+    assert total is not None and weight is not None
     under = (_centres(axis.size, len(axis.first)).astype(int) for axis in (rows, columns))
     wanted = known[np.ix_(*under)] & (weight > 0)
     return np.divide(total, weight, out=np.full_like(total, np.nan), where=wanted)
@@ -145,10 +152,9 @@ def _reach(kernel: str, order: int) -> int:
     """How many cells on either side matter."""
     values = _KERNELS[kernel](np.arange(0, _LONGEST_REACH, 0.5), order)
     beyond = np.cumsum(values[::-1]) / values.sum()
-    return int(np.count_nonzero(beyond > _NEGLECTED)) // 2 + 1
+    return int(np.count_nonzero(beyond > NEGLECTED)) // 2 + 1
 
 
-@lru_cache(maxsize=16)
 def _taps(size: int, new_size: int, kernel: str, order: int, w: float) -> Taps:
     """Gather the cells' weights into pixels' weights, once for each axis."""
     reach = _reach(kernel, order)

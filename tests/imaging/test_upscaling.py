@@ -62,6 +62,20 @@ def test_agrees_with_the_direct_sum(picture, scale, kernel, order, w):
     np.testing.assert_allclose(result, rows @ picture @ columns.T, atol=1e-3, rtol=0)
 
 
+@pytest.mark.parametrize("scale", [1.5, 2])
+@pytest.mark.parametrize("shape", [(2, 2), (8, 6), (10, 44), (26, 8)])
+def test_a_simple_fraction_agrees_with_the_direct_sum_and_sees_every_hole(scale, shape):
+    image = np.random.default_rng(2).uniform(0, 40, shape).astype(np.float32)
+    rows, columns = (
+        cell_sum(n, round(n * scale), printed_kernel("jackson", 12), 15, 200) for n in shape
+    )
+    np.testing.assert_allclose(kantorovich(image, scale), rows @ image @ columns.T, atol=2e-4)
+    for corner in (0, -1):
+        holed = image.copy()
+        holed[corner, corner] = np.nan
+        assert 1 <= np.isnan(kantorovich(holed, scale)).sum() <= 4
+
+
 @pytest.mark.parametrize("kernel", ["jackson", "fejer", "bspline"])
 def test_keeps_the_mean_and_the_range_and_shifts_nothing(picture, kernel):
     result = kantorovich(picture, 2, kernel)
