@@ -1,5 +1,6 @@
 """Small tools for binary formats."""
 
+import io
 from pathlib import Path
 from typing import BinaryIO
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 KELVIN = 273.15
+_SMALL_BYTES = 1 << 16
 
 Span = tuple[int, int]
 """An offset and a length, in bytes."""
@@ -14,10 +16,12 @@ Span = tuple[int, int]
 
 def read_at(file: BinaryIO, offset: int, length: int) -> bytes:
     """Return exactly `length` bytes; a length beyond the file's end takes no memory."""
-    if min(offset, length) < 0 or offset + length > file.seek(0, 2):
-        raise EOFError(f"it ends before byte {offset + length:,}")
-    file.seek(offset)
-    return file.read(length)
+    is_small = 0 < length <= _SMALL_BYTES  # asking for the end empties the buffer
+    if min(offset, length) >= 0 and (is_small or offset + length <= file.seek(0, 2)):
+        file.seek(offset)
+        if len(data := file.read(length)) == length:
+            return data
+    raise EOFError(f"it ends before byte {offset + length:,}")
 
 
 def check_end(path: Path, end: int) -> None:
@@ -34,8 +38,21 @@ def read_spans(path: Path, *spans: Span) -> bytes:
 
 def read_block(path: Path, offset: int, shape: tuple[int, int], dtype: str = "<u2") -> NDArray:
     """Return uncompressed pixels, stored row by row."""
-    data = read_spans(path, (offset, shape[0] * shape[1] * np.dtype(dtype).itemsize))
-    return np.frombuffer(data, dtype).reshape(shape)
+    span = offset, shape[0] * shape[1] * np.dtype(dtype).itemsize
+    return read_pixels(path, (span,), shape, dtype)
+
+
+def read_pixels(path: Path, spans: tuple[Span, ...], shape: tuple[int, int], dtype: str) -> NDArray:
+    """Return the same from the `spans` that they fill, read straight into their place."""
+    pixels = np.empty(shape, dtype)
+    rest = memoryview(pixels.reshape(-1).view(np.uint8))
+    with io.FileIO(path) as file:
+        for offset, length in spans:
+            file.seek(offset)
+            if file.readinto(rest[:length]) != length:
+                raise EOFError(f"it ends before byte {offset + length:,}")
+            rest = rest[length:]
+    return pixels
 
 
 def text_field(data: bytes) -> str:

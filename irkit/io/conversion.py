@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError
+from irkit.core.process import claim_pages
 from irkit.io.binary import KELVIN
 from irkit.io.blackbody import blackbody_curve
 from irkit.io.recording import Calibration
@@ -31,7 +32,8 @@ _LAYERS = {
     "distance_m": (0.0, {"temp_air": 20.0, "humidity_pct": 50.0}),
     "window_transmission": (1.0, {"temp_window": 20.0}),
 }
-_TABLE_BLOCK, _LOOKED_UP_AT_ONCE = 1024, 12_000
+_TABLE_BLOCK = 1024
+_AT_ONCE = 12_000  # doubles, which stay in the cache and need no fresh memory
 _FILL_VALUES = 1e30  # programs mark empty pixels with the largest float, not always saying so
 _NO_CALIBRATION = (
     "It holds the sensor's counts (digital levels) and no calibration. Ask for the counts "
@@ -49,6 +51,8 @@ class Conversion:
     old, new : Optics, optional
         The correction that the numbers hold, and the one wanted. Counts hold none, and both are
         None where temperatures stay as they are.
+    shared : bool
+        Whether it serves so many frames that a table of all counts is worth its making.
     """
 
     calibration: Calibration
@@ -58,6 +62,7 @@ class Conversion:
     old: Optics | None = None
     new: Optics | None = None
     warnings: tuple[Caveat, ...] = ()
+    shared: bool = False
 
     def __call__(self, numbers: NDArray) -> NDArray:
         floor, ceiling = self.calibration.floor, self.calibration.ceiling
@@ -77,9 +82,9 @@ class Conversion:
         """Convert one picture, by a table if one serves, with no compiled loop to load."""
         if (table := self.table(numbers)) is None:
             return self(numbers)
-        image = np.empty(numbers.shape, np.float32)
+        claim_pages(image := np.empty(numbers.shape, np.float32))
         # NumPy widens indices to 64 bits. For a few rows at a time, that takes no fresh memory.
-        step = 1 + _LOOKED_UP_AT_ONCE // numbers.shape[1]
+        step = 1 + _AT_ONCE // numbers.shape[1]
         for rows in (slice(start, start + step) for start in range(0, len(image), step)):
             table.take(numbers[rows], out=image[rows], mode="wrap")  # which checks nothing
         return image
@@ -87,8 +92,10 @@ class Conversion:
     def table(self, numbers: NDArray) -> NDArray | None:
         """Return the °C of each 16-bit count in `numbers`, or None if a table cannot serve."""
         plain = numbers.dtype == np.uint16 and not np.ma.isMaskedArray(numbers)
-        if not plain or np.ndim(self.settings.get("emissivity", 1)):
+        if not plain or isinstance(self.settings.get("emissivity"), np.ndarray):
             return None
+        if self.shared:
+            return _table(self, 0, (1 << 16) // _TABLE_BLOCK - 1)
         return _table(self, int(numbers.min()) // _TABLE_BLOCK, int(numbers.max()) // _TABLE_BLOCK)
 
     def _in_stored_terms(self, numbers: NDArray) -> NDArray:
@@ -106,7 +113,9 @@ def _table(conversion: Conversion, first_block: int, last_block: int) -> NDArray
     """Fill only the blocks in use: a scene spans a few per cent of the counts."""
     start, stop = first_block * _TABLE_BLOCK, (last_block + 1) * _TABLE_BLOCK
     table = np.empty(1 << 16, np.float32)
-    table[start:stop] = conversion(np.arange(start, stop))
+    for at in range(start, stop, _AT_ONCE):
+        counts = np.arange(at, min(at + _AT_ONCE, stop), dtype=float)
+        table[at : at + len(counts)] = conversion(counts)
     return table
 
 
@@ -202,7 +211,8 @@ def _rescaled(stored: Calibration, request: Request) -> tuple[Calibration, list[
 
 def _active(settings: Mapping[str, Any]) -> list[str]:
     """Return the layers that change the temperatures."""
-    return [name for name, (idle, _) in _LAYERS.items() if np.any(settings.get(name, idle) != idle)]
+    differs = {name: settings.get(name, idle) != idle for name, (idle, _) in _LAYERS.items()}
+    return [name for name, each in differs.items() if np.count_nonzero(each)]
 
 
 def _missing(settings: Mapping[str, Any], layers: list[str]) -> dict[str, float]:

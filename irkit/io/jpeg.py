@@ -33,7 +33,7 @@ def segments(path: Path) -> list[Segment]:
 
 def walk(path: Path) -> Iterator[Segment]:
     """Yield the same segments, reading only as far as they are wanted."""
-    with path.open("rb") as file:
+    with path.open("rb", buffering=0) as file:
         yield from _walk(path, file)
 
 

@@ -1,7 +1,8 @@
 """What `read` knows of thermograms before it labels them, which needs no xarray."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ from irkit.io.recording import (
 from irkit.io.request import Request, checked_request
 from irkit.io.sources import Source, open_all
 
+_MANY_FRAMES = 40
 _FRAMES_TRIED = 100  # if so many are damaged, the whole recording is
 
 
@@ -178,7 +180,9 @@ def _plan_all(
                 first_seen.setdefault(caveat, path)
         conversions.append(conversion)
     caveats += [named for caveat, path in first_seen.items() for named in _about(path, [caveat])]
-    return conversions
+    uses = Counter(conversions)
+    shared = {each: replace(each, shared=True) for each in uses if uses[each] >= _MANY_FRAMES}
+    return [shared.get(each, each) for each in conversions]
 
 
 def _about(path: Path, caveats: Iterable[Caveat]) -> list[Caveat]:
@@ -187,6 +191,8 @@ def _about(path: Path, caveats: Iterable[Caveat]) -> list[Caveat]:
 
 def _varying(used: Sequence[Mapping[str, Any]], caveats: list[Caveat]) -> dict[str, NDArray]:
     """Return each frame's value of the settings that differ among frames, and add to `caveats`."""
+    if all(each is used[0] for each in used):
+        return {}
     names = dict.fromkeys(name for each in used for name in each)
     numeric = [name for name in names if not np.ndim(used[0].get(name, 0))]
     varying = {

@@ -32,6 +32,7 @@ _CHUNK_FRAMES = 32
 # A pass through a stack is this many tasks, or more where each would be longer than this in chunks.
 _PASS_TASKS = _PASS_CHUNKS = 16
 _MERGED_AT_ONCE = 4
+_WHOLE_FRAME = [[slice(None)] * count for count in range(3)]
 
 T = TypeVar("T")
 Pieces = Iterable[tuple[NDArray, NDArray]]
@@ -94,11 +95,13 @@ class _Stack(da.Array):
         when, *where = key if isinstance(key, tuple) and key else (key,)
         plain = all(isinstance(each, slice) or each is ... for each in where)
         if plain and self.name == self.name_as_read:
+            whole = [each for each in where if each is not ...] in _WHOLE_FRAME
             if isinstance(when, slice) and (chosen := self.steps[when]):
                 part = lazy_stack(chosen, self.shape[1:], self.dtype)
-                return da.Array.__getitem__(part, (slice(None), *where))
+                return part if whole else da.Array.__getitem__(part, (slice(None), *where))
             if isinstance(when, int | np.integer) and not isinstance(when, bool):
-                return _Frame.of(self.steps[int(when)], self.shape[1:], self.dtype)[*where]
+                frame = _Frame.of(self.steps[int(when)], self.shape[1:], self.dtype)
+                return frame if whole else frame[*where]
         return super().__getitem__(key)
 
     def __array__(self, dtype: Any = None, copy: Any = None, **others: Any) -> NDArray:
@@ -106,6 +109,8 @@ class _Stack(da.Array):
         shares_memory = schedule in (dask.threaded.get, dask.local.get_sync)
         if not shares_memory or self.name != self.name_as_read:
             return super().__array__(dtype, copy, **others)
+        if schedule is dask.local.get_sync:
+            return np.asarray(_read_chunk(self.steps, self.shape[1:], self.dtype), dtype)
         out = np.empty(self.shape, self.dtype)
         graph = {
             (self.name, part.start): (partial(_fill, out[part], self.steps[part]),)

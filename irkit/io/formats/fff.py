@@ -73,6 +73,8 @@ def parse(path: Path, file: BinaryIO, pieces: Sequence[Span]) -> Container:
     """Index the container that starts with the first of `pieces`, and may go on in the others."""
 
     def fetch(offset: int, length: int) -> bytes:
+        if offset + length <= pieces[0][1]:
+            return read_at(file, pieces[0][0] + offset, length)
         return b"".join(read_at(file, *span) for span in _locate(pieces, offset, length))
 
     records, end = _index(path, fetch)

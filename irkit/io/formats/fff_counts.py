@@ -4,10 +4,9 @@ import struct
 import zlib
 from pathlib import Path
 
-import numpy as np
 from numpy.typing import NDArray
 
-from irkit.io.binary import Span, read_spans
+from irkit.io.binary import Span, read_pixels, read_spans
 
 BIG_ENDIAN, PNG, JPEG_LS = 1, 3, 4
 _PNG_HEADER = 33
@@ -17,12 +16,12 @@ def read_counts(
     path: Path, spans: tuple[Span, ...], shape: tuple[int, int], packing: int, order: str
 ) -> NDArray:
     """Return the counts that lie in `spans`, from a record whose byte order is `order`."""
-    data = read_spans(path, *spans)
     if packing not in (PNG, JPEG_LS):
-        return np.frombuffer(data, (">" if packing == BIG_ENDIAN else order) + "u2").reshape(shape)
+        return read_pixels(path, spans, shape, (">" if packing == BIG_ENDIAN else order) + "u2")
 
     import imagecodecs
 
+    data = read_spans(path, *spans)
     # Each codec has a header of its own, which must not claim more than the record's does.
     if packing == PNG:
         columns, rows, bits, colour = struct.unpack_from(">IIBB", data, 16)

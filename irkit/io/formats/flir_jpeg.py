@@ -8,6 +8,7 @@ from irkit.io.recording import Recording
 
 SUFFIXES = (".jpg", ".jpeg")
 RANK = 0  # before DJI, some of whose cameras are FLIR's
+_TAIL_BYTES = 1024  # where the end usually is
 
 
 def recognise(path: Path, head: bytes) -> bool:
@@ -22,8 +23,8 @@ def load(path: Path) -> Recording:
     spans = [(piece.offset + 8, piece.length - 8) for _, piece in sorted(pieces.items())]
     with path.open("rb") as file:
         container = fff.parse(path, file, spans)
-        file.seek(segments[-1].offset)
-        if jpeg.END not in file.read():
+        scan, tail = segments[-1].offset, file.seek(0, 2) - _TAIL_BYTES
+        if not any(file.seek(at) and jpeg.END in file.read() for at in (max(scan, tail), scan)):
             raise EOFError("its JPEG has no end")
     return fff.recording(path, "flir_jpeg", container, [container.frame])
 
