@@ -22,7 +22,7 @@ from irkit.core.pictures import (
 )
 from irkit.geometry import Grid, Region
 from irkit.geometry.region import ZoneLike
-from irkit.geometry.resampling import applied
+from irkit.geometry.resampling import apply
 from irkit.radiometry import Curve, Optics
 from irkit.radiometry.budget import References
 from irkit.radiometry.correction import RadiometricCorrection, uncorrected
@@ -229,5 +229,8 @@ def _compensated(
     found = np.empty_like(frames)
     for out, number, frame in zip(found, numbers, frames, strict=True):
         law = partial(surface, number)
-        out[...] = applied(law, frame) if emissivity is None else law(frame)
+        if emissivity is None:
+            apply(law, frame, out)
+        else:
+            out[...] = law(frame)
     return found

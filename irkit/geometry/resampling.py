@@ -13,6 +13,9 @@ _NODES = np.cos(np.linspace(0, np.pi, 33))
 _POWERS = np.vander(_NODES, _DEGREE + 1)
 _FIT = np.linalg.pinv(_POWERS)
 _TOLERANCE = 1e-6  # of the function's range
+# Or what the function makes of this step: one of single precision in kelvin, and more than the
+# ripple of a tabulated curve, which no polynomial follows.
+_LEAST_STEP = 3e-5
 _CACHE_LINE_BYTES = 64
 # A shift, a scale, and the terms from the highest power down, in single precision.
 _Polynomial = tuple[float, ...]
@@ -41,13 +44,12 @@ def resample(
         maps[...] = then(maps)
 
 
-def applied(function: Callable[[NDArray], NDArray], frame: NDArray) -> NDArray:
-    """Return a smooth `function` of each pixel's value alone, quickly, for a float32 frame."""
+def apply(function: Callable[[NDArray], NDArray], frame: NDArray, out: NDArray) -> None:
+    """Put a smooth `function` of each pixel's value alone in `out`, quickly, for float32 frames."""
     if (polynomial := _as_polynomial(function, frame)) is None:
-        return function(frame)
-    values = frame.copy()
-    _evaluate(polynomial, values.ravel())
-    return values
+        out[...] = function(frame)
+    else:
+        _evaluate(polynomial, frame.ravel(), out.reshape(-1, copy=False))
 
 
 def _as_polynomial(function: Callable[[NDArray], NDArray], frames: NDArray) -> _Polynomial | None:
@@ -58,7 +60,8 @@ def _as_polynomial(function: Callable[[NDArray], NDArray], frames: NDArray) -> _
         return None
     values = function(centre + radius * _NODES)
     terms = _FIT @ values
-    fits = np.abs(_POWERS @ terms - values).max() <= _TOLERANCE * np.ptp(values)
+    allowed = max(_TOLERANCE, _LEAST_STEP / (high - low)) * np.ptp(values)
+    fits = np.abs(_POWERS @ terms - values).max() <= allowed
     return tuple(np.array([centre, 1 / radius, *terms], np.float32)) if fits else None
 
 
@@ -74,6 +77,7 @@ def _blend(
     polynomial: _Polynomial | None,
     maps: NDArray,
 ) -> None:
+    row = np.empty(corners.shape[1], np.float32)
     for frame in range(len(maps)):
         above, below = pairs[frame], pairs[frame, down:]
         # Read in order, a frame reaches the cache far sooner than along slanted rows.
@@ -83,9 +87,9 @@ def _blend(
             for j in range(corners.shape[1]):
                 at = corners[i, j]
                 fetched[0, j], fetched[1, j] = above[at], below[at]
-            _blend_row(pixels, dx[i], dy[i], maps[frame, i])
+            _blend_row(pixels, dx[i], dy[i], maps[frame, i] if polynomial is None else row)
             if polynomial is not None:
-                _evaluate(polynomial, maps[frame, i])
+                _evaluate(polynomial, row, maps[frame, i])
 
 
 @kernel
@@ -104,12 +108,12 @@ def _blend_row(pixels: NDArray, dx: NDArray, dy: NDArray, out: NDArray) -> None:
 
 
 @kernel
-def _evaluate(polynomial: _Polynomial, values: NDArray) -> None:
+def _evaluate(polynomial: _Polynomial, values: NDArray, out: NDArray) -> None:
     for index in range(values.size):
         x, total = (values[index] - polynomial[0]) * polynomial[1], polynomial[2]
         for term in range(3, len(polynomial)):
             total = total * x + polynomial[term]
-        values[index] = total
+        out[index] = total
 
 
 @kernel
@@ -141,3 +145,13 @@ def weighted_means(frames: NDArray, starts: NDArray, ends: NDArray, weights: NDA
             done += values.size
         means[frame] = total / known
     return means
+
+
+@kernel
+def add_weighted(
+    values: NDArray, shift: float, weights: NDArray, totals: NDArray, sums: NDArray
+) -> None:
+    """Add the shifted and weighted `values` to `totals`, and their `weights` to `sums`."""
+    for index in range(values.size):
+        totals[index] += weights[index] * (values[index] + shift) if weights[index] else 0.0
+        sums[index] += weights[index]

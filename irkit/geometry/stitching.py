@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from irkit.core import DataError
 from irkit.core.averaging import as_picture
 from irkit.core.pictures import as_image
+from irkit.core.ranks import quantile
 from irkit.geometry.rectify import Rectifier
+from irkit.geometry.resampling import add_weighted
 
 # Fewer shared pixels than this do not tie two views together.
 MIN_OVERLAP = 30
@@ -80,7 +82,7 @@ def overlap_levels(maps: Sequence[NDArray]) -> NDArray:
         difference = difference[np.isfinite(difference)]
         weight = np.sqrt(difference.size)
         equations.append(weight * np.subtract(*np.eye(len(maps))[[first, second]]))
-        differences.append(weight * float(np.median(difference)))
+        differences.append(weight * quantile(difference, 0.5))
     return np.linalg.lstsq(np.array(equations), np.array(differences), rcond=1e-9)[0]
 
 
@@ -108,9 +110,9 @@ def stitch(maps: Sequence[NDArray], *, level: bool = True) -> NDArray:
     for view, shift in zip(maps, levels, strict=True):
         known = np.isfinite(view)
         weight = _feather(np.packbits(known).tobytes(), known.shape)
-        total += weight * np.where(known, view + shift, 0)
-        weights += weight
-    return (total / np.where(weights > 0, weights, np.nan)).astype(np.float32)
+        add_weighted(view.ravel(), shift, weight.ravel(), total.ravel(), weights.ravel())
+    with np.errstate(invalid="ignore"):
+        return np.divide(total, weights, out=total).astype(np.float32)
 
 
 @lru_cache(maxsize=8)
