@@ -14,10 +14,11 @@ from irkit.chain.labels import at_frames, check_celsius
 from irkit.chain.settings import mirror_temperature
 from irkit.chain.zones import off_wall, zones_on
 from irkit.core import DataError
+from irkit.core.compiled import kernel
 from irkit.core.per_pixel import as_quantity
 from irkit.core.pictures import Image, as_frames, is_labelled, labelled_like, map_numbered
 from irkit.geometry import Grid, Region
-from irkit.geometry.region import MOSTLY, mean_over
+from irkit.geometry.region import MOSTLY, mean_and_share, mean_over
 
 
 def bridge_maps(
@@ -125,12 +126,23 @@ def _factors(
     numbers: NDArray,
     frames: Image,
 ) -> Image:
-    factors = np.full_like(frames, np.nan)
+    factors, areas = np.empty_like(frames), [region.area for region in sound]
     for out, temp_reference, frame in zip(factors, reference[numbers], frames, strict=True):
-        level = mean_over(sound, frame, grid)
-        if _shows(frame, grid, sound) and abs(temp_reference - level) >= LEAST_DIFFERENCE:
-            out[...] = incidence_factor(frame, level, temp_reference) + foil
+        means, shares = np.transpose([mean_and_share(region, frame, grid) for region in sound])
+        level = means @ areas / sum(areas)
+        if shares.min() >= MOSTLY and abs(temp_reference - level) >= LEAST_DIFFERENCE:
+            at_0, at_1 = incidence_factor(np.array([0.0, 1.0]), level, temp_reference)
+            _along_line(frame.ravel(), at_0, at_1 - at_0, foil.ravel(), out.ravel())
+        else:
+            out[...] = np.nan
     return factors
+
+
+@kernel
+def _along_line(values: Image, start: float, slope: float, added: Image, out: Image) -> None:
+    """A linear law in double precision, with no pictures of doubles in between."""
+    for index in range(out.size):
+        out[index] = start + slope * values[index] + added[index]
 
 
 def _fluxes(

@@ -213,6 +213,8 @@ def _rectified(
     numbers: NDArray,
     frames: Image,
 ) -> Image:
+    if len(rectifiers) == 1 and not track:  # which shows no shading either
+        return rectifiers[0](frames)
     maps = np.empty((len(frames), *rectifiers[0].grid.shape), np.float32)
     for out, number, frame in zip(maps, numbers, frames, strict=True):
         own = track.aligned(number, frame - shade) if track else frame - shade

@@ -10,9 +10,11 @@ alone keep it through :func:`irkit.core.per_pixel.per_pixel`.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
 from typing import Any
+from uuid import UUID, uuid4
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -138,18 +140,13 @@ def map_numbered(function: Numbered, images: Any, shape: Shape) -> Any:
     """Return, without labels, the pictures of `shape` that `function` makes; lazily if need be."""
     stack = as_stack(images)
     if is_lazy(stack):
-        import dask.array as da
-
-        numbers = da.arange(len(stack), chunks=stack.chunks[:1])[:, None, None]
-        made = da.map_blocks(
-            partial(_on_block, function),
-            stack.rechunk({1: -1, 2: -1}),
-            numbers,
+        made = stack.rechunk({1: -1, 2: -1}).map_blocks(
+            _OnBlock(function, np.cumsum([0, *stack.chunks[0]])),
             chunks=(stack.chunks[0], *shape),
             meta=np.empty((0, 0, 0), np.float32),
         )
     else:
-        made = _on_block(function, stack, np.arange(len(stack)))
+        made = _OnBlock(function, np.zeros(1, int))(stack)
     return made if as_frames(images).ndim == 3 else made[0]
 
 
@@ -211,8 +208,21 @@ def _resized(centres: NDArray, size: int) -> NDArray:
     return centres[0] + step * ((np.arange(size) + 0.5) * len(centres) / size - 0.5)
 
 
-def _on_block(function: Numbered, frames: NDArray, numbers: NDArray) -> Image:
-    return as_image(function(numbers.ravel(), as_image(frames)))
+@dataclass(frozen=True, eq=False)
+class _OnBlock:
+    """Calls a `function` on the blocks of a stack, whose first frames have the numbers `firsts`."""
+
+    function: Numbered
+    firsts: NDArray
+    _name: UUID = field(default_factory=uuid4)
+
+    def __call__(self, frames: NDArray, block_id: tuple[int, ...] = (0,)) -> Image:
+        numbers = self.firsts[block_id[0]] + np.arange(len(frames))
+        return as_image(self.function(numbers, as_image(frames)))
+
+    def __dask_tokenize__(self) -> str:
+        """Name it anew, as Dask would otherwise pickle and hash every table that it holds."""
+        return self._name.hex
 
 
 def _each(function: Callable[[Image], Image], shape: Shape, _: NDArray, frames: Image) -> Image:

@@ -6,7 +6,7 @@ import mmap
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -32,6 +32,7 @@ _TURNS = {
     7: (True, -1, -1),
     8: (True, -1, 1),
 }
+_STRIP_OFFSETS = 273
 _UPRIGHT = (False, 1, 1)
 
 
@@ -161,26 +162,73 @@ def opened(path: Path) -> Iterator[Any]:
         yield tiff
 
 
+@dataclass(frozen=True)
+class _Model:
+    """A plain page, whose directory a stack's others repeat but for where their one strip starts.
+
+    Telling that from their bytes takes a tenth of the time that tifffile needs to parse them.
+    """
+
+    page: Page
+    before: bytes
+    after: bytes
+    strip: struct.Struct
+    pixel_bytes: int
+
+    @classmethod
+    def of(cls, tiff: Any, page: Any, described: Page) -> "_Model | None":
+        tag, form = page.tags.get(_STRIP_OFFSETS), tiff.tiff
+        plain = described.bare and described.offset == page.offset and not page.subifds
+        if not plain or tag is None or tag.count != 1:
+            return None
+        strip = struct.Struct(form.byteorder + tag.dataformat[-1])
+        size = _end_of_tags(tiff, page) - page.offset
+        tags, at = read_at(tiff.filehandle, page.offset, size), tag.valueoffset - page.offset
+        if not 0 < at <= size - strip.size:
+            return None
+        return cls(described, tags[:at], tags[at + strip.size :], strip, page.databytecounts[0])
+
+    def again_at(self, tiff: Any, offset: int) -> tuple[Page, int] | None:
+        """Return the page at `offset` and the link to the next, if it is whole and like this one."""
+        end = len(self.before) + self.strip.size + len(self.after)
+        tiff.filehandle.seek(offset)
+        found = tiff.filehandle.read(end + tiff.tiff.offsetsize)
+        is_whole = len(found) == end + tiff.tiff.offsetsize
+        if not (is_whole and found.startswith(self.before) and found.endswith(self.after, 0, end)):
+            return None
+        (start,) = self.strip.unpack_from(found, len(self.before))
+        if not 0 < start <= tiff.filehandle.size - self.pixel_bytes:
+            return None
+        (link,) = struct.unpack_from(tiff.tiff.offsetformat, found, end)
+        return replace(self.page, offset=offset, start=start), link
+
+
 def all_pages(path: Path, tiff: Any) -> tuple[list[Page], dict[int, int], bool]:
     """Return the sound pages, how many are lost before which, and whether the file ends well."""
     pages: list[Page] = []
     breaks, seen = set(), set()
     first = sound = tiff.pages.first
-    offset, searched = first.offset, 0
+    offset, searched, model = first.offset, 0, None
     while offset and offset not in seen:
         seen.add(offset)
         check_limit(path, len(seen), MAX_FRAMES, "or more frames")
         try:
+            if model and (alike := model.again_at(tiff, offset)):
+                pages.append(alike[0])
+                offset = alike[1]
+                continue
             page = first if offset == first.offset else _page_at(tiff, offset)
             pages.append(summary(path, tiff, page))
             if pages[-1].is_reduced or pages[-1].is_coloured:  # the picture may hang below it
                 pages += [
                     summary(path, tiff, _page_at(tiff, at)) for at in (page.subifds or ())[:9]
                 ]
+            model = _Model.of(tiff, page, pages[-1])
             sound, offset = page, _link(tiff, page)
         except Exception:  # tifffile has many ways to fail on a damaged directory
             breaks.add(len(pages))
-            searched = _next_like(path, tiff, sound, max(searched, sound.offset))
+            last = [each.offset for each in pages[-1:]]
+            searched = _next_like(path, tiff, sound, max(searched, sound.offset, *last))
             if searched == offset:
                 searched = _next_like(path, tiff, sound, offset)
             offset = searched
@@ -259,10 +307,14 @@ def _outside_lerc_masks(page: Any) -> NDArray:
 
 def _link(tiff: Any, page: Any) -> int:
     """Return the offset of the next page, which follows this one's list of tags."""
+    form, at = tiff.tiff, _end_of_tags(tiff, page)
+    return struct.unpack(form.offsetformat, read_at(tiff.filehandle, at, form.offsetsize))[0]
+
+
+def _end_of_tags(tiff: Any, page: Any) -> int:
     form, file = tiff.tiff, tiff.filehandle
     (count,) = struct.unpack(form.tagnoformat, read_at(file, page.offset, form.tagnosize))
-    at = page.offset + form.tagnosize + count * form.tagsize
-    return struct.unpack(form.offsetformat, read_at(file, at, form.offsetsize))[0]
+    return page.offset + form.tagnosize + count * form.tagsize
 
 
 def _next_like(path: Path, tiff: Any, page: Any, after: int) -> int:

@@ -271,6 +271,8 @@ class Scene:
         )
         views = view_of_each_frame(self.layout.views, len(self.times))
         emissivity = self.emissivity(grid) if self.study.patches or self.enclosure else None
+        if emissivity is not None and (emissivity == self.calibration.emissivity).all():
+            emissivity = None  # the wall's own, for which a frame is corrected far sooner
         reflected = None
         if self.enclosure:
             reflected = sample(self.temperature - self._as_if_flat, self.grid, grid.points())
