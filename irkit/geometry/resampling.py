@@ -81,12 +81,13 @@ def _blend(
     for frame in range(len(maps)):
         above, below = pairs[frame], pairs[frame, down:]
         # Read in order, a frame reaches the cache far sooner than along slanted rows.
-        fetched[0, 0] = above[:: _CACHE_LINE_BYTES // pixels.itemsize].max()
+        for at in range(0, len(above), _CACHE_LINE_BYTES // pixels.itemsize):
+            fetched[0, 0] |= above[at]
         for i in range(len(corners)):
             # Fetching a row's neighbours first lets the arithmetic run on whole vectors.
             for j in range(corners.shape[1]):
-                at = corners[i, j]
-                fetched[0, j], fetched[1, j] = above[at], below[at]
+                corner = corners[i, j]
+                fetched[0, j], fetched[1, j] = above[corner], below[corner]
             _blend_row(pixels, dx[i], dy[i], maps[frame, i] if polynomial is None else row)
             if polynomial is not None:
                 _evaluate(polynomial, row, maps[frame, i])

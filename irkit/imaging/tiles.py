@@ -206,7 +206,8 @@ def _edge_centres(right: Image, down: Image, corners: NDArray) -> NDArray:
                     total += weight
                     across += weight * (x - left - TILE / 2)
                     along += weight * (y - top - TILE / 2)
-        centres[tile] = left + TILE / 2 + across / total, top + TILE / 2 + along / total
+        centres[tile, 0] = left + TILE / 2 + across / total
+        centres[tile, 1] = top + TILE / 2 + along / total
     return centres
 
 

@@ -63,13 +63,13 @@ class Convolution:
 def _sum_ramps(time: NDArray, values: NDArray, nodes: NDArray) -> NDArray:
     """Sum exp(node × age) over the ramps that start wherever the input's slope changes."""
     sums = np.zeros((time.size, nodes.size), np.complex128)
-    growth = np.ones_like(nodes)
+    growth = np.zeros(nodes.size, np.complex128)
     last_slope = last_step = 0.0
     for index in range(1, time.size):
         step = time[index] - time[index - 1]
         slope = (values[index] - values[index - 1]) / step
-        if step != last_step:
-            growth = np.exp(nodes * step)
+        for node in range(nodes.size if step != last_step or index == 1 else 0):
+            growth[node] = np.exp(nodes[node] * step)
         for node in range(nodes.size):
             sums[index, node] = (sums[index - 1, node] + (slope - last_slope)) * growth[node]
         last_slope, last_step = slope, step

@@ -47,7 +47,9 @@ class Cells(NamedTuple):
         films = np.column_stack(np.broadcast_arrays(h_in, np.full(len(self.x), h_out)))
         arrays = (np.ascontiguousarray(each) for each in self[:4])
         plan = _STEADY if steady else _EXPANSIONS
-        stiffness, face, loads = _project(*arrays, self.axisymmetric, films, plan)
+        stiffness, face, loads = _project(
+            *arrays, self.axisymmetric, films, plan, int(plan[:, 1:].sum())
+        )
         rates, turn = np.linalg.eigh(stiffness)
         return Modes(rates, face @ turn, turn.mT @ loads)
 
@@ -61,9 +63,10 @@ def _project(
     axisymmetric: bool,
     films: NDArray,
     plan: NDArray,
+    size: int,
 ) -> tuple[NDArray, NDArray, NDArray]:
     """Return the conductances, the inner face and the loads in a basis of unit capacity."""
-    count, width, size = len(x), x.shape[1], int(plan[:, 1:].sum())
+    count, width = len(x), x.shape[1]
     stiffness, face = np.empty((count, size, size)), np.empty((count, width, size))
     loads = np.empty((count, size, 2))
     for each in range(count):
@@ -72,23 +75,29 @@ def _project(
         )
         basis, done = np.empty((size, own.size)), 0
         for expansion in plan:
-            factor = _factorise(own + expansion[0] * stored, sideways, down, width)
+            factor = _factorise(own, expansion[0], stored, sideways, down, width)
             for side in range(2):
                 source = exchange[side].copy()
                 for _ in range(int(expansion[1 + side])):
                     _substitute(factor, source)
                     _append_orthonormal(basis, done, source, stored)
-                    source = stored * basis[done]
+                    for node in range(own.size):
+                        source[node] = stored[node] * basis[done, node]
                     done += 1
-        flows = own * basis
+        flows = np.empty((size, own.size))
         for mode in range(size):
+            for node in range(own.size):
+                flows[mode, node] = own[node] * basis[mode, node]
+            for node in range(width):
+                face[each, node, mode] = basis[mode, node]
+            for side in range(2):
+                loads[each, mode, side] = _dot(basis[mode], exchange[side])
             for step, link in ((1, sideways), (width, down)):
                 for node in range(own.size - step):
                     flows[mode, node] -= link[node] * basis[mode, node + step]
                 for node in range(own.size - step):
                     flows[mode, node + step] -= link[node] * basis[mode, node]
-        stiffness[each], loads[each] = basis @ flows.T, basis @ exchange.T
-        face[each] = basis[:, :width].T
+        np.dot(basis, flows.T, stiffness[each])
     return stiffness, face, loads
 
 
@@ -118,17 +127,21 @@ def _network(
                 sideways[corner + right * width] += k * girth * depth[row] / 2 / step
                 for below in (0, width):
                     stored[corner + right + below] += capacity[row, column] * half * depth[row] / 2
-    own += sideways + down + exchange[0] + exchange[1]
-    own[1:] += sideways[:-1]
-    own[width:] += down[:-width]
+    for node in range(nodes):  # the last node has no link sideways, and the last row none down
+        own[node] = sideways[node] + down[node] + exchange[0, node] + exchange[1, node]
+        own[node] += sideways[node - 1] + down[node - width]
     return own, sideways, down, stored, exchange
 
 
 @kernel
-def _factorise(own: NDArray, sideways: NDArray, down: NDArray, width: int) -> NDArray:
+def _factorise(
+    own: NDArray, rate: float, stored: NDArray, sideways: NDArray, down: NDArray, width: int
+) -> NDArray:
     """Return the band of L D Lᵀ: for each node 1/D, and then its column of L."""
     band = np.zeros((own.size + width, width + 1))
-    band[: own.size, 0], band[: own.size, 1], band[: own.size, width] = own, -sideways, -down
+    for node in range(own.size):
+        band[node, 0] = own[node] + rate * stored[node]
+        band[node, 1], band[node, width] = -sideways[node], -down[node]
     for node in range(own.size):
         column = band[node]
         column[0] = inverse = 1 / column[0]
@@ -156,6 +169,23 @@ def _substitute(band: NDArray, values: NDArray) -> None:
 
 @kernel
 def _append_orthonormal(basis: NDArray, done: int, vector: NDArray, stored: NDArray) -> None:
-    for _ in range(2 if done else 0):  # once is not enough for vectors so nearly parallel
-        vector -= (basis[:done] @ (stored * vector)) @ basis[:done]
-    basis[done] = vector / np.sqrt(vector @ (stored * vector))
+    # Loops throughout this file, since an expression on whole arrays takes seconds to compile.
+    new = basis[done]
+    for again in range(3):  # twice, as once is not enough for vectors so nearly parallel
+        for node in range(vector.size):
+            new[node] = stored[node] * vector[node]
+        for earlier in range(done if again < 2 else 0):
+            share = _dot(basis[earlier], new)
+            for node in range(vector.size):
+                vector[node] -= share * basis[earlier, node]
+    length = np.sqrt(_dot(vector, new))
+    for node in range(vector.size):
+        new[node] = vector[node] / length
+
+
+@kernel
+def _dot(first: NDArray, second: NDArray) -> float:
+    total = 0.0
+    for index in range(first.size):
+        total += first[index] * second[index]
+    return total

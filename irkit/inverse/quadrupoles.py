@@ -111,7 +111,8 @@ def batch_admittances(walls: NDArray[np.float64], root_p: NDArray[np.complex128]
     values = np.empty((3, len(walls), root_p.size), np.complex128)
     for wall in range(len(walls)):
         for node in range(root_p.size):
-            values[:, wall, node] = wall_admittances(walls[wall], root_p[node])
+            for face, value in enumerate(wall_admittances(walls[wall], root_p[node])):
+                values[face, wall, node] = value
     return values
 
 
