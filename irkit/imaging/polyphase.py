@@ -35,7 +35,7 @@ class Groups(NamedTuple):
 
 
 def grouped(first: NDArray[np.intp], weights: Image, size: int, pairs: bool) -> Groups | None:
-    """Return the taps on `size` pixels in `pairs` or in whole periods, if they are few and repeat."""
+    """Return the taps on `size` pixels in `pairs` or in periods, if they are few and repeat."""
     periods = math.gcd(len(first), size)
     outputs, pixels = len(first) // periods, size // periods
     if outputs > _LONGEST_PERIOD or weights.shape[1] * outputs > _MOST_PRODUCTS:

@@ -4,13 +4,24 @@ import sys
 
 import pytest
 
-from irkit.core.compiled import kernel
+from irkit.core import watching_progress
+from irkit.core.compiled import kernel, reporting_compilation
 
 
 def test_a_kernel_runs_where_it_cannot_be_cached():
     scope = {}
     exec("def double(x): return 2 * x", scope)  # with no file, numba finds no place for a cache
     assert kernel(scope["double"])(21) == 42
+
+
+def test_compiling_is_reported_once():
+    scope, told = {}, []
+    exec("def half(x): return x / 2", scope)
+    half = kernel(scope["half"])
+    with watching_progress(lambda *step: told.append(step)), reporting_compilation():
+        assert half(1.0) + half(3.0) == 2
+    assert [step[1:] for step in told] == [(0, 1), (1, 1)]
+    assert "Compiling" in told[0][0]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is moved in Linux's way")

@@ -27,10 +27,11 @@ def demo(
 ) -> None:
     """Simulate a survey, run it, and print the results beside the truth."""
     import irkit
+    from irkit.core.compiled import reporting_compilation
     from irkit.report.folder import results_folder
     from irkit.simulate.campaigns.demo import MAKERS
 
-    with progress_bars():
+    with progress_bars(), reporting_compilation():
         campaign = MAKERS[kind]()
         study = _save(campaign, folder or Path("irkit-demo", kind), not folder, force)
         results = irkit.run(study)

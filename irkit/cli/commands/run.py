@@ -30,11 +30,12 @@ def run(
     from irkit.study import load_study
 
     loaded = load_study(study)  # before the slow imports, so that a mistake is told at once
+    from irkit.core.compiled import reporting_compilation
     from irkit.report.folder import check_folder, results_folder, save_results
 
     if output and not force:
         check_folder(output)
-    with connected(scheduler), progress_bars():
+    with connected(scheduler), progress_bars(), reporting_compilation():
         results = irkit.run(loaded)
         folder = output or results_folder(
             loaded.path, study if study.is_dir() else study.parent, force=force

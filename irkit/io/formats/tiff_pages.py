@@ -189,7 +189,7 @@ class _Model:
         return cls(described, tags[:at], tags[at + strip.size :], strip, page.databytecounts[0])
 
     def again_at(self, tiff: Any, offset: int) -> tuple[Page, int] | None:
-        """Return the page at `offset` and the link to the next, if it is whole and like this one."""
+        """Return the page at `offset` and its link, if it is whole and like this one."""
         end = len(self.before) + self.strip.size + len(self.after)
         tiff.filehandle.seek(offset)
         found = tiff.filehandle.read(end + tiff.tiff.offsetsize)

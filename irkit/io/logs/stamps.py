@@ -77,9 +77,8 @@ def _starts_dated(has_date: NDArray, is_bare: NDArray) -> bool:
 def _split_all(cells: Sequence[str]) -> tuple[NDArray, list[str], NDArray, NDArray]:
     """Return each cell's date as a code into a list, its seconds, and its zone's offset."""
     head_codes, heads = _factorized([cell.partition(":")[0] for cell in cells])
-    tail_codes, tails = _factorized(
-        [cell[cell.find(":") :] if ":" in cell else "" for cell in cells]
-    )
+    lengths = np.array(list(map(len, heads)))[head_codes].tolist()
+    tail_codes, tails = _factorized([cell[at:] for cell, at in zip(cells, lengths, strict=True)])
     within_hour, endings = zip(*map(_within_hour, tails), strict=True)
     ending_codes, endings_ = _factorized(endings)
     codes, pairs = pd.factorize(ending_codes[tail_codes] * len(heads) + head_codes)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from io import BytesIO
+from itertools import repeat
+from operator import contains
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,7 @@ def read_cells(sheet: Sheet, rows: NDArray, width: int, **options: Any) -> pd.Da
     """Return the first `width` cells of some lines, one row for each; pandas takes `options`."""
     check_limit(sheet.path, len(rows) * width, MAX_CELLS, "cells")
     numbers = sheet.delimiter.join(map(str, range(width)))
-    text = "\n".join([numbers, *(sheet.lines[row] for row in rows.tolist()), ""])
+    text = "\n".join([numbers, *sheet.chosen(rows), ""])
     try:
         table = pd.read_csv(
             BytesIO(text.encode(errors="replace")),
@@ -126,10 +128,10 @@ def blank_codes(frame: pd.DataFrame, missing: Sequence[float | str] | None) -> l
 
 def count_cells(sheet: Sheet, rows: NDArray) -> NDArray:
     """Return how many cells each of some lines has."""
-    lines = [sheet.lines[row] for row in rows.tolist()]
-    if any('"' in line for line in lines):
+    lines = sheet.chosen(rows)
+    if any(map(contains, lines, repeat('"'))):
         lines = re.sub(r'"[^"\n]*"', "", "\n".join(lines)).split("\n")
-    return np.array([line.count(sheet.delimiter) + 1 for line in lines])
+    return np.fromiter(map(str.count, lines, repeat(sheet.delimiter)), int, len(lines)) + 1
 
 
 def _unreadable(name: str, cells: pd.Series, lines: NDArray) -> list[Caveat]:

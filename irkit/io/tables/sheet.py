@@ -8,6 +8,8 @@ from pathlib import Path
 from statistics import median_low
 from typing import TypeVar
 
+from numpy.typing import NDArray
+
 from irkit.core import Caveat, FileError
 from irkit.io.limits import check_limit
 from irkit.io.tables.cells import Kind, kind_of
@@ -60,6 +62,12 @@ class Sheet:
         """Return the cells of a line, counted from 0, without quotes and outer spaces."""
         cells = split_cells(self.lines[line], self.delimiter)
         return cells + [""] * (at_least - len(cells))
+
+    def chosen(self, rows: NDArray) -> list[str]:
+        """Return the lines whose numbers are `rows`."""
+        if len(rows) and (rows[1:] == rows[:-1] + 1).all():
+            return self.lines[rows[0] : rows[-1] + 1]
+        return [self.lines[row] for row in rows.tolist()]
 
     def kinds(self, line: int) -> list[Kind]:
         """Return what each cell of a line holds."""
@@ -147,7 +155,7 @@ def _spaced_cells(line: str, width: int) -> list[str]:
 
 def _mend_quotes(lines: list[str]) -> None:
     """Join quoted cells that span lines, and let no stray quote swallow the lines below it."""
-    unpaired = [number for number, line in enumerate(lines) if line.count('"') % 2]
+    unpaired = [number for number, line in enumerate(lines) if '"' in line and line.count('"') % 2]
     while unpaired:
         last = unpaired.pop()
         first = unpaired[-1] if unpaired else -_LINES_IN_A_CELL

@@ -2,9 +2,10 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatch
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
@@ -12,6 +13,7 @@ from zipfile import ZipFile
 from irkit.core import Caveat, FileError
 from irkit.io.limits import MAX_PIXELS, check_archive, check_limit
 from irkit.io.recording import reading
+from irkit.io.tables.plain_cells import Cell, plain_cells
 from irkit.io.tables.units import known_unit, unit_in_name
 
 _ZIP = b"PK\x03\x04"
@@ -53,8 +55,7 @@ def worksheet_lines(path: Path, sheet: str | None) -> tuple[list[str], tuple[Cav
         tables = {page.title: _rows(path, page) for page in pages}
         sizes = {title: sum(map(len, rows)) for title, rows in tables.items()}
         chosen = max(sizes, key=sizes.__getitem__)
-        with book[chosen]._get_source() as source:
-            xml = source.read()
+        xml = _xml(book[chosen])
     rows = tables[chosen]
     _fill_merged(rows, xml)
     width = max(map(len, rows), default=0)
@@ -120,35 +121,52 @@ def _is_wanted(page: Any, sheet: str | None) -> bool:
     return page.title.strip().casefold() == str(sheet).strip().casefold()
 
 
+def _xml(page: Any) -> bytes:
+    with page._get_source() as source:
+        return source.read()
+
+
 def _rows(path: Path, page: Any) -> list[list[str]]:
-    page.reset_dimensions()  # many writers state them wrongly
+    from openpyxl.cell.read_only import ReadOnlyCell
+
+    shown = cache(lambda style: ReadOnlyCell(page, 1, 1, None, style_id=style).number_format)
     rows: list[list[str]] = []
-    cells = 0
-    for row in page.iter_rows():
-        cells += len(row)
-        check_limit(path, cells, MAX_PIXELS, "cells")
-        check_limit(path, len(rows) + 1, _EXCEL_ROWS, "rows in a worksheet")
-        texts = [_text(cell) for cell in row]
+    cells, epoch = 0, page.parent.epoch
+    for row, column, style, kind, value in plain_cells(page, _xml(page)) or _parsed(path, page):
         # A cell that holds empty text, as pandas writes NaN, counts; a formatted blank does not.
-        while texts and not texts[-1] and row[len(texts) - 1].data_type == "n":
-            texts.pop()
-        rows.append(texts)
+        if value is None and kind == "n":
+            continue
+        if row > len(rows):
+            check_limit(path, row, _EXCEL_ROWS, "rows in a worksheet")
+            rows += [[] for _ in range(row - len(rows))]
+        if (missing := column - len(texts := rows[row - 1])) > 0:
+            check_limit(path, cells := cells + missing, MAX_PIXELS, "cells")
+            texts += [""] * missing
+        texts[column - 1] = _text(value, shown(style), epoch)
     return rows
 
 
-def _text(cell: Any) -> str:
-    """Return what a cell shows, but with all its digits."""
-    value = cell.value
+def _parsed(path: Path, page: Any) -> Iterator[Cell]:
+    page.reset_dimensions()  # many writers state them wrongly
+    cells = 0
+    for number, row in enumerate(page.iter_rows(), 1):
+        check_limit(path, cells := cells + len(row), MAX_PIXELS, "cells")
+        check_limit(path, number, _EXCEL_ROWS, "rows in a worksheet")
+        for column, cell in enumerate(row, 1):
+            yield number, column, getattr(cell, "_style_id", 0), cell.data_type, cell.value
+
+
+def _text(value: Any, shown: str, epoch: datetime) -> str:
+    """Return what a cell shows in the number format `shown`, but with all its digits."""
     if value is None:
         return ""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
-        shown = cell.number_format
         is_percentage = shown.endswith("%") and not shown.endswith("\\%")
         return f"{100 * value:.12g}%" if is_percentage else repr(value) + _unit_shown(shown)
     if isinstance(value, datetime):
-        value = _elapsed_or_dated(value, cell.parent.parent.epoch)
+        value = _elapsed_or_dated(value, epoch)
     if isinstance(value, time):
         return value.isoformat("milliseconds")
     if isinstance(value, timedelta):

@@ -228,7 +228,7 @@ class Results:
             return self.zones[keys[1]].label(keys[-1])
         return LABELS.get(keys[-1], keys[-1])
 
-    def complete(self, study: Study) -> "Results":
+    def complete(self, study: Study, *, digests: bool = True) -> "Results":
         """Gather the estimates' warnings and record the inputs, as `run` does; return these."""
         if self.scene and (walk := self.scene.walk):
             self.marks, self.maps = dict(walk.placement.marks), self.maps | walk_maps(walk)
@@ -238,7 +238,9 @@ class Results:
         self.warnings = list(dict.fromkeys([*self.warnings, *carried]))
         self.report = study.report.model_copy(update={"pdf": True} if self.pictures else {})
         self.files = list(dict.fromkeys([*filter(Path.is_file, [study.path]), *self.files]))
-        self.inputs = {relative_name(file, study.path.parent): sha256(file) for file in self.files}
+        self.inputs = {
+            relative_name(file, study.path.parent): sha256(file) for file in self.files if digests
+        }
         return self
 
     def summary(self) -> pd.DataFrame:

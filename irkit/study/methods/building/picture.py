@@ -16,7 +16,7 @@ from irkit.study.file.tables.pictures import ThermogramsTable
 from irkit.study.file.tables.report import ReportTable
 from irkit.study.methods.building.instruments import name_sources
 from irkit.study.methods.shared.basics import (
-    add_moisture,
+    add_zones_factors,
     check_side,
     has_airs,
     is_heated,
@@ -86,17 +86,20 @@ def _surveyed(study: Study, sensors: Sensors) -> Results:
     if study.wall.side is None:
         side = side_seen(scene)
         study = study.model_copy(update={"wall": study.wall.model_copy(update={"side": side})})
-        scene = Scene(study, sensors.shared_with(study))
+        if side == scene.study.side:  # as it was presumed
+            scene.study = study
+        else:
+            scene = Scene(study, sensors.shared_with(study))
         caveats.append(
             Caveat("assumed_side", f"No side is given, so it was taken to be from {side}.")
         )
     results, scene = mark_bridges(scene)
-    add_moisture(results, scene)
+    add_zones_factors(results, scene)
     if is_heated(scene):
         check_side(scene, scene.sound_level(scene.temperature))
     results.warnings += [*caveats, *_condition_caveats(scene)]
     results.warnings = [each for each in results.warnings if each not in sensors.warnings]
-    return results.complete(study)
+    return results.complete(study, digests=False)  # the building records them, each once
 
 
 def _condition_caveats(scene: Scene) -> list[Caveat]:

@@ -116,13 +116,11 @@ def add_moisture(results: Results, scene: Scene) -> None:
     """Add f_Rsi, and with humidity the dew-point and mould maps, as far as the sensors allow."""
     if scene.study.side != "inside" or "air_in" not in scene.sensors:
         return
+    add_zones_factors(results, scene)
     wall, air_in = scene.on_wall(scene.temperature), scene.condition("air_in")
     if is_heated(scene):
         factor = temperature_factor(wall, air_in.value, scene.condition("air_out").value)
         results.maps["f_Rsi"] = Map(factor, scene.grid, "1", "Temperature factor f_Rsi")
-        for zone in scene.zones:
-            estimate = temperature_factor_at(scene, _coldest(scene, zone, wall))
-            results.zones[zone.name].estimates["f_Rsi"] = estimate
     if "humidity_in" in scene.sensors:
         room = air_in.value, scene.condition("humidity_in").value
         results.maps["dew_point_margin"] = Map(
@@ -140,6 +138,15 @@ def add_moisture(results: Results, scene: Scene) -> None:
             "Mould can grow from 80 %. That limit is for monthly means, so one survey is only "
             "an indication.",
         )
+
+
+def add_zones_factors(results: Results, scene: Scene) -> None:
+    """Add each zone's f_Rsi, in a heated room."""
+    if scene.study.side == "inside" and is_heated(scene):
+        wall = scene.on_wall(scene.temperature)
+        for zone in scene.zones:
+            estimate = temperature_factor_at(scene, _coldest(scene, zone, wall))
+            results.zones[zone.name].estimates["f_Rsi"] = estimate
 
 
 def temperature_factor_at(scene: Scene, temperature: float) -> Estimate:
