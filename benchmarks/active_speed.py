@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from scipy.signal import fftconvolve
 
 import irkit
-from benchmarks.measure import best_ms, header, row
+from benchmarks.measure import header, median_ms, row
 from irkit.core import Estimate
 from irkit.inverse import QuadrupoleLayer, ZoneSeries, fit_map, fit_series, surface_fluxes
 from irkit.simulate import active_campaign
@@ -80,11 +80,11 @@ def main() -> None:
     series = simulated()
     header(["fit", "s", "ratio", *(f"R of zone {name}" for name in _ZONES)])
     row("truth", "", "", *(f"{0.05 + R + _OUTER.resistance:.3f}" for R, _ in _ZONES.values()))
-    (baseline,) = best_ms(partial(plain_fit, series), rounds=3)
+    (baseline,) = median_ms(partial(plain_fit, series), rounds=3)
     row("`least_squares`", f"{baseline / 1e3:.2f}", "", *(f"{R:.3f}" for R in plain_fit(series)))
     for model in ("equivalent", "strip"):
         work = partial(fit_series, series, outer_layer=_OUTER, zone_model=model)
-        fit, (own,) = work(), best_ms(work)
+        fit, (own,) = work(), median_ms(work)
         found = (f"{zone.estimates['R'].value:.3f}" for zone in (fit.sound, *fit.zones.values()))
         row(f"irkit, {model}", f"{own / 1e3:.3f}", f"{baseline / own:.0f}×", *found)
 
@@ -106,7 +106,7 @@ def main() -> None:
         whole = time.process_time() - start
     print(f"A whole study: {whole:.1f} s of CPU time, {analysed - start:.1f} s before the report")
     filmed, options = results.details["fit"].series, fit_options(results.scene.study)
-    (sections,) = best_ms(partial(fit_series, filmed, **options), rounds=3)
+    (sections,) = median_ms(partial(fit_series, filmed, **options), rounds=3)
     print(f"Its four-zone fit, with the sections of three profiles: {sections / 1e3:.2f} s")
 
 

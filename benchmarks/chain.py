@@ -64,7 +64,7 @@ def main() -> None:
         header(["200 → 2000 frames", "time, s", "peak memory, MB", "growth"])
         for name, work in works.items():
             work(usual)  # compiles what has not run before
-            (before, memory), (after, more) = work(usual), work(long)
+            (before, memory, *_), (after, more, *_) = work(usual), work(long)
             sizes = f"{memory:.0f} → {more:.0f}", f"{more / memory - 1:+.0%}"
             row(name, f"{before:.1f} → {after:.1f}", *sizes)
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import irkit
-from benchmarks.measure import best_ms, header, row
+from benchmarks.measure import header, median_ms, row
 from irkit.imaging import track_frames
 from irkit.simulate import Campaign, active_campaign, samples
 from tests.imaging.filming import burst, knocked, without_frames
@@ -61,7 +61,7 @@ def speed() -> None:
             for number, frame in enumerate(frames):
                 track.aligned(number, frame)
 
-        row(name, f"{best_ms(work, rounds=3)[0] / len(frames):.1f}")
+        row(name, f"{median_ms(work, rounds=3)[0] / len(frames):.1f}")
 
 
 if __name__ == "__main__":

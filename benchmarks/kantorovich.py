@@ -3,21 +3,30 @@
 from functools import partial
 
 import cv2
-import numpy as np
 
-from benchmarks.measure import SHAPE, best_ms, header, row
+from benchmarks.measure import RACE_HEADER, header, race
+from benchmarks.pixels import walls
 from irkit.imaging import kantorovich
+
+_TARGETS = {2: 1.8, 1.5: 1, 3: 1, 4: 1, 1.7: None}
 
 
 def main() -> None:
     cv2.setNumThreads(1)
-    image = np.random.default_rng(0).normal(20, 1, SHAPE).astype(np.float32)
-    header(["scale", "kernel", "irkit, ms", "`cv2.resize` bicubic, ms"])
-    cases = [(2, "jackson"), (2, "bspline"), (4, "jackson"), (1.5, "jackson"), (2, "fejer")]
-    for scale, kernel in cases:
-        ours = partial(kantorovich, image, scale, kernel)
-        theirs = partial(cv2.resize, image, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
-        row(f"×{scale}", kernel, *(f"{ms:.2f}" for ms in best_ms(ours, theirs, rounds=100)))
+    # The two operators treat noise differently by design, so they are compared on a smooth wall.
+    image = cv2.GaussianBlur(walls(1)[0], (0, 0), 3)
+    header(RACE_HEADER)
+    cases = [(scale, "jackson", target) for scale, target in _TARGETS.items()]
+    for scale, kernel, target in [*cases, (2, "bspline", None), (2, "fejer", None)]:
+        race(
+            f"Kantorovich ×{scale}" + f", {kernel}" * (kernel != "jackson"),
+            partial(kantorovich, image, scale, kernel),
+            "`cv2.resize` bicubic",
+            partial(cv2.resize, image, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC),
+            target=target,
+            tolerance=0.02,
+            rounds=200,
+        )
 
 
 if __name__ == "__main__":

@@ -1,12 +1,9 @@
 """Time reading at 640 × 480 beside flyr and flirpy, on one thread.
 
-The files are simulated, unless you give a camera's own with --bare, --png and --seq. The peers are
-not dependencies: they are installed into build/peers, for this benchmark alone.
+You may give a camera's own files with --bare, --png and --seq.
 """
 
 import argparse
-import subprocess
-import sys
 import tempfile
 import warnings
 from collections.abc import Callable
@@ -18,21 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import irkit
+from benchmarks.inputs import AGREEMENT_K, AGREEMENT_THROUGH_AIR_K, NO_AIR, flir_jpeg, install_peers
 from benchmarks.measure import RACE_HEADER, SHAPE, header, race
 from tests.io.cameras import builders
 
-PEERS = Path(__file__).resolve().parents[1] / "build" / "peers"
 SEQUENCE_FRAMES, PIECE_FRAMES = 100, 20
-# The peers split the air into two paths, and so differ by up to 0.3 K. With no air they must agree.
-NO_AIR = {"distance_m": 0.0, "window_transmission": 1.0}
-AGREEMENT_K, AGREEMENT_THROUGH_AIR_K = 0.002, 0.3
-
-
-def install_peers() -> None:
-    if not PEERS.is_dir():
-        pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", PEERS]
-        subprocess.run([*pip, "flyr==5.1.0", "flirpy==0.6.2", "tqdm"], check=True)
-    sys.path.append(str(PEERS))
 
 
 def irkit_whole(path: Path) -> NDArray:
@@ -76,14 +63,15 @@ def flirpy_whole(path: Path) -> NDArray:
     return stack
 
 
-def simulate(folder: Path) -> dict[str, Path]:
+def usual_files(folder: Path) -> dict[str, Path]:
     wall = builders.wall(SHAPE)
-    for packing in ("bare", "png"):
-        container = builders.flir(wall, packing=packing, **NO_AIR)
-        (folder / packing).write_bytes(builders.flir_jpeg(container, 65524, SHAPE))
     frames = [wall + number / 100 for number in range(SEQUENCE_FRAMES)]
     (folder / "seq").write_bytes(builders.sequence(frames, header="<", **NO_AIR))
-    return {name: folder / name for name in ("bare", "png", "seq")}
+    return {
+        "bare": flir_jpeg("a645sc_brick_wall.jpg", "bare", folder),
+        "png": flir_jpeg("flir_one_pro.jpg", "png", folder),
+        "seq": folder / "seq",
+    }
 
 
 def beside(work: str, path: Path, ours: Callable, theirs: Callable, target: int) -> None:
@@ -96,25 +84,26 @@ def beside(work: str, path: Path, ours: Callable, theirs: Callable, target: int)
         target=target,
         tolerance=AGREEMENT_THROUGH_AIR_K if array.distance_m else AGREEMENT_K,
         frames=array.sizes.get("time", 1),
+        rounds=31,
     )
 
 
-def compare(**given: Path | None) -> None:
+def main(**given: Path | None) -> None:
+    header(RACE_HEADER)
     install_peers()
     warnings.simplefilter("ignore", irkit.IrkitWarning)
     with tempfile.TemporaryDirectory() as folder, dask.config.set(scheduler="synchronous"):
-        files = simulate(Path(folder)) | {name: path for name, path in given.items() if path}
-        beside("FLIR JPEG, bare counts → °C", files["bare"], irkit_whole, flyr_whole, 20)
-        beside("FLIR JPEG, PNG counts → °C", files["png"], irkit_whole, flyr_whole, 10)
-        beside("SEQ → °C, streamed", files["seq"], irkit_streamed, flirpy_streamed, 4)
+        files = usual_files(Path(folder)) | {name: path for name, path in given.items() if path}
+        for packing, target in {"bare": 40, "png": 10}.items():
+            work = f"`{files[packing].name}`, {packing} counts → °C"
+            beside(work, files[packing], irkit_whole, flyr_whole, target)
+        beside("SEQ → °C, streamed", files["seq"], irkit_streamed, flirpy_streamed, 10)
         beside("SEQ → °C, all frames kept", files["seq"], irkit_whole, flirpy_whole, 4)
-        beside("SEQ → °C, frame by frame", files["seq"], irkit_singly, flirpy_streamed, 4)
+        beside("SEQ → °C, frame by frame", files["seq"], irkit_singly, flirpy_streamed, 5)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("bare", "png", "seq"):
         parser.add_argument(f"--{name}", type=Path)
-    own_files = vars(parser.parse_args())
-    header(RACE_HEADER)
-    compare(**own_files)
+    main(**vars(parser.parse_args()))

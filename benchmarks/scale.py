@@ -1,45 +1,24 @@
-"""Time and memory at ten times the size, the gain from a second core, and start-up."""
+"""Time and memory at ten times the size, and start-up."""
 
-import subprocess
-import sys
+import os
+import shutil
 import tempfile
-from datetime import timedelta
-from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
-import dask
 import numpy as np
-import tomlkit
 
-from benchmarks.measure import SHAPE, best_ms, command, header, row
-from irkit.study import Scene, load_study
+from benchmarks.inputs import write_study
+from benchmarks.measure import Cost, command, header, row
 from tests.io.cameras import builders
 
 FRAMES, PICTURES = 200, 100
 
 
-def write_study(folder: Path, frames: int, shape: tuple[int, int] = SHAPE, **packing: str) -> Path:
-    """Write a FLIR sequence of a wall 2 m wide, and a steady study of it."""
-    folder.mkdir()
-    wall, random = builders.wall(shape), np.random.default_rng(0)
-    with (folder / "wall.seq").open("wb") as file:
-        for number in range(frames):  # each with its own noise, or they pass for a hung stream
-            noise = 0.03 * random.standard_normal(shape, np.float32)
-            time = builders.NOON + timedelta(seconds=number)
-            file.write(builders.flir(wall + noise, time=time, **packing))
-    tables = {
-        "method": "steady",
-        "thermograms": {"files": "wall.seq"},
-        "wall": {"U": 0.5},
-        "views": [{"pixel_m": 2 / shape[1]}],
-        "conditions": {"air_in": 21, "air_out": 0},
-        "zones": [
-            {"name": "sound", "kind": "sound", "rect_m": [1.4, 0.5, 1.8, 1.0]},
-            {"name": "stud", "kind": "linear", "rect_m": [0.1, 0.5, 1.1, 1.0]},
-        ],
-    }
-    (folder / "study.toml").write_text(tomlkit.dumps(tables))
-    return folder
+def show(name: str, what: str, usual: Cost, more: Cost) -> None:
+    times = f"{usual.seconds:.1f} → {more.seconds:.1f}", f"{more.seconds / usual.seconds:.1f}×"
+    sizes = f"{usual.memory:.0f} → {more.memory:.0f}", f"{more.memory / usual.memory - 1:+.0%}"
+    row(f"`{name}`", what, *times, *sizes)
 
 
 def growth(folder: Path) -> None:
@@ -53,55 +32,42 @@ def growth(folder: Path) -> None:
     header(["command", "ten times the", "time, s", "ratio", "peak memory, MB", "growth"])
     for name, work in works.items():
         work(usual)  # compiles what has not run before
-        before, memory = work(usual)
+        before = work(usual)
         for what, study in [("frames", long), ("pixels", large)]:
-            after, more = work(study)
-            times = f"{before:.1f} → {after:.1f}", f"{after / before:.1f}×"
-            row(
-                f"`{name}`", what, *times, f"{memory:.0f} → {more:.0f}", f"{more / memory - 1:+.0%}"
-            )
+            show(name, what, before, work(study))
 
 
-def cores(folder: Path) -> None:
-    def on_threads(count: int, work: partial) -> None:
-        with dask.config.set(num_workers=count):
-            work()
+def many_pictures(folder: Path) -> None:
+    """The pictures are small, as memory that is not given back grows with their number."""
 
-    def report(work: str, one: float, two: float) -> None:
-        verdict = "1.7×" + ("" if one / two >= 1.7 else ", **missed**")
-        row(work, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}×", verdict)
+    def batch(count: int) -> Cost:
+        (estate := folder / f"estate-{count}").mkdir()
+        for number in range(count):
+            np.save(estate / f"{number}.npy", np.float32(builders.wall((60, 80), number)))
+        return command("batch", estate, "-o", folder / f"surveys-{count}", "--workers", "1")
 
-    header(["work", "one core, s", "two, s", "ratio", "target"])
-    packed = write_study(folder / "packed", 5 * FRAMES, packing="jpegls")
-    for name, study in {"SEQ": folder / "long", "CSQ": packed}.items():
-        work = partial(Scene, load_study(study))
-        times = best_ms(*(partial(on_threads, count, work) for count in (1, 2)), rounds=2)
-        report(f"a study's pass through a long {name}", *np.divide(times, 1e3))
-    (folder / "estate").mkdir()
-    for number in range(PICTURES):
-        picture = builders.flir_jpeg(builders.flir(builders.wall(SHAPE, number)), 65524, SHAPE)
-        (folder / "estate" / f"IR_{number}.jpg").write_bytes(picture)
-    batch = partial(command, "batch", folder / "estate", "-o", folder / "surveys", "--force")
-    report(f"`batch` of {PICTURES} pictures", *(batch("--workers", count)[0] for count in "12"))
+    batch(1)
+    show("batch", f"pictures, from {PICTURES}", batch(PICTURES), batch(10 * PICTURES))
 
 
-def start_up() -> None:
-    header(["start-up", "s", "target"])
-    for name, arguments in {
-        "`import irkit`": ["-c", "import irkit"],
-        "`irkit --help`": ["-m", "irkit", "--help"],
+def start_up(folder: Path) -> None:
+    header(["start-up", "CPU time, s", "target"])
+    for name, script in {
+        "`import irkit`": {"script": "import irkit"},
+        "`irkit --help`": {},
     }.items():
-        start = partial(
-            subprocess.run, [sys.executable, *arguments], capture_output=True, check=True
-        )
-        row(name, f"{best_ms(start, rounds=5)[0] / 1e3:.2f}", 0.3)
+        row(name, f"{np.median([command('--help', **script).cpu for _ in range(7)]):.2f}", 0.3)
+    with patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "compiled")):
+        for name in ("the first `irkit demo`", "a later one"):
+            row(name, f"{command('demo', folder / 'demo').cpu:.0f}", "")
+            shutil.rmtree(folder / "demo")
 
 
 def main() -> None:
-    start_up()
     with tempfile.TemporaryDirectory() as folder:
         growth(Path(folder))
-        cores(Path(folder))
+        many_pictures(Path(folder))
+        start_up(Path(folder))
 
 
 if __name__ == "__main__":

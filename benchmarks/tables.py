@@ -9,7 +9,12 @@ import numpy as np
 import pandas as pd
 
 import irkit
-from benchmarks.measure import SHAPE, best_ms, header, row
+from benchmarks.measure import RACE_HEADER, SHAPE, header, race
+
+_FOR_PANDAS = [
+    {"index_col": 0, "parse_dates": True},
+    {"index_col": [0, 1], "sep": ";", "decimal": ","},  # which leaves the times as text
+]
 
 
 def logs(rows: int) -> dict[str, str]:
@@ -24,21 +29,29 @@ def logs(rows: int) -> dict[str, str]:
 
 
 def main() -> None:
-    header(["file", "irkit, ms", "beside", "ms"])
+    header(RACE_HEADER)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "table.csv"
+        path, book = Path(folder, "table.csv"), Path(folder, "table.xlsx")
+        beside = partial(race, target=None, tolerance=1e-5, rounds=3)
         np.savetxt(path, np.random.default_rng(0).normal(20, 3, SHAPE), "%.3f", ",")
-        own, plain = best_ms(partial(irkit.read, path), partial(np.loadtxt, path, delimiter=","))
-        row("CSV matrix", f"{own:.0f}", "`numpy.loadtxt`", f"{plain:.0f}")
+        by_numpy = partial(np.loadtxt, path, delimiter=",")
+        beside("CSV matrix", partial(irkit.read, path), "`numpy.loadtxt`", by_numpy)
         for rows in (100_000, 1_000_000):
-            for name, text in logs(rows).items():
+            for (name, text), options in zip(logs(rows).items(), _FOR_PANDAS, strict=True):
                 path.write_text(text)
-                (own,) = best_ms(partial(irkit.read_log, path), rounds=3)
-                beside = ["", ""]
-                if name == "ISO times":
-                    by_pandas = partial(pd.read_csv, path, index_col=0, parse_dates=True)
-                    beside = ["`pandas.read_csv`", f"{best_ms(by_pandas, rounds=3)[0]:.0f}"]
-                row(f"{rows:,} rows, {name}".replace(",000", " 000"), f"{own:.0f}", *beside)
+                work = f"{rows:,} rows, {name}".replace(",000", " 000")
+                by_pandas = partial(pd.read_csv, path, **options)
+                beside(work, partial(irkit.read_log, path), "`pandas.read_csv`", by_pandas)
+        path.write_text(logs(20_000)["ISO times"])
+        irkit.read_log(path).to_excel(book)
+        ours = partial(irkit.read_log, book)
+        beside(
+            "20 000 rows, XLSX",
+            ours,
+            "`pandas.read_excel`",
+            partial(pd.read_excel, book, index_col=0),
+        )
+        beside("the same", ours, "irkit on its CSV", partial(irkit.read_log, path))
 
 
 if __name__ == "__main__":
