@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 from uuid import uuid4
 
@@ -17,12 +16,11 @@ from numpy.typing import NDArray
 
 from irkit.core import DataError
 from irkit.core.compiled import kernel
-from irkit.io.conversion import Conversion
+from irkit.io.opening import Step
 from irkit.io.plausibility import check_celsius
 from irkit.io.recording import (
     DamagedError,
     DamagedFrameWarning,
-    Frame,
     lost_frame,
     naming,
     read_frame,
@@ -34,13 +32,11 @@ _CHUNK_FRAMES = 32
 # A pass through a stack is this many tasks, or more where each would be longer than this in chunks.
 _PASS_TASKS = _PASS_CHUNKS = 16
 _MERGED_AT_ONCE = 4
+_WHOLE_FRAME = [[slice(None)] * count for count in range(3)]
 
 T = TypeVar("T")
 Pieces = Iterable[tuple[NDArray, NDArray]]
 """Frame numbers with their frames. A piece's memory is used again for the next."""
-
-Step = tuple[Path, Frame, Conversion | None]
-"""A frame, its file, and how it becomes °C; None leaves the stored numbers."""
 
 if hasattr(os, "register_at_fork"):
     # A forked process inherits Dask's pool without its threads, and would wait on it for ever.
@@ -99,11 +95,13 @@ class _Stack(da.Array):
         when, *where = key if isinstance(key, tuple) and key else (key,)
         plain = all(isinstance(each, slice) or each is ... for each in where)
         if plain and self.name == self.name_as_read:
+            whole = [each for each in where if each is not ...] in _WHOLE_FRAME
             if isinstance(when, slice) and (chosen := self.steps[when]):
                 part = lazy_stack(chosen, self.shape[1:], self.dtype)
-                return da.Array.__getitem__(part, (slice(None), *where))
+                return part if whole else da.Array.__getitem__(part, (slice(None), *where))
             if isinstance(when, int | np.integer) and not isinstance(when, bool):
-                return _Frame.of(self.steps[int(when)], self.shape[1:], self.dtype)[*where]
+                frame = _Frame.of(self.steps[int(when)], self.shape[1:], self.dtype)
+                return frame if whole else frame[*where]
         return super().__getitem__(key)
 
     def __array__(self, dtype: Any = None, copy: Any = None, **others: Any) -> NDArray:
@@ -111,6 +109,8 @@ class _Stack(da.Array):
         shares_memory = schedule in (dask.threaded.get, dask.local.get_sync)
         if not shares_memory or self.name != self.name_as_read:
             return super().__array__(dtype, copy, **others)
+        if schedule is dask.local.get_sync:
+            return np.asarray(_read_chunk(self.steps, self.shape[1:], self.dtype), dtype)
         out = np.empty(self.shape, self.dtype)
         graph = {
             (self.name, part.start): (partial(_fill, out[part], self.steps[part]),)

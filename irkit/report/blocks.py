@@ -52,7 +52,10 @@ class Drawing:
     def address(self) -> str:
         """The picture as a data URL."""
         if self.format == "svg":  # whose pixels are in base64 already
-            return "data:image/svg+xml," + quote(self.image, safe="/+=,:; ")
+            text = self.image.decode()
+            for sign in '%#"<>&':  # quoting the whole would look at each of those bytes
+                text = text.replace(sign, quote(sign))
+            return "data:image/svg+xml;charset=utf-8," + text
         return f"data:image/{self.format};base64,{base64.b64encode(self.image).decode()}"
 
 
