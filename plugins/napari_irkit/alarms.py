@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from irkit.study import Scene
+from irkit.study import Results, Scene
 from irkit.surface import dew_point, mould_limit, temperature_factor
 from napari_irkit.display import Display
 
@@ -17,10 +17,13 @@ ALARMS = ISOTHERMS | {name: label for name, (label, _, _) in _OF_ROOMS.items()}
 _BAND = 1 / 60  # of the span, to each side of an isotherm
 
 
-def raised(display: Display, temps: Any, span: float, scene: Scene | None) -> tuple[Any, str]:
+def raised(
+    display: Display, temps: Any, span: float, scene: Scene | None, survey: Results | None
+) -> tuple[Any, str]:
     """Return where the chosen alarm is raised and what that means, or None and why not.
 
-    `temps` may be lazy. The alarms of a room need the `scene` whose wall they are.
+    `temps` may be lazy. The alarms of a room need the `scene` whose wall they are. Its
+    `survey` may have found out the side.
     """
     if display.alarm not in ALARMS:
         return None, ""
@@ -34,7 +37,7 @@ def raised(display: Display, temps: Any, span: float, scene: Scene | None) -> tu
     label, roles, words = _OF_ROOMS[display.alarm]
     if scene is None:
         return None, "This alarm is shown on the wall."
-    if scene.study.side != "inside":
+    if (survey.facts if survey else {}).get("side", scene.study.side) != "inside":
         return None, "This alarm is for pictures from indoors."
     if not all(role in scene.sensors for role in roles):
         return None, f"This alarm needs {words}, under Sensors."

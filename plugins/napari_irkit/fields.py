@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from qtpy.QtCore import QEvent
 from qtpy.QtGui import QKeyEvent, QKeySequence
 from qtpy.QtWidgets import QFormLayout, QLineEdit, QWidget
@@ -136,6 +136,7 @@ class Entry(QLineEdit, Field):
         self.setModified(False)
         try:
             value = self._read(text) if (text := self.text().strip()) else None
+            _check(self.keys, value)
         except ValueError as error:
             self.session.complain(error)
         else:
@@ -154,6 +155,7 @@ class Number(QLineEdit):
     def _commit(self) -> None:
         if self.isModified():
             self.setModified(False)
+            self.session.problems.pop("action", None)
             try:
                 self._take()
             except (ValueError, IrkitError) as error:
@@ -204,6 +206,19 @@ class Form(QWidget):
 def words_of(*keys: str) -> list[str]:
     """Return the words that a key of the study may have."""
     return [part for part in _parts(_schema_field(keys).annotation) if isinstance(part, str)]
+
+
+def _check(keys: tuple[Key, ...], value: Any) -> None:
+    """Refuse at once what would stop the whole study: a number out of range, or no name."""
+    field = _schema_field(keys)
+    if value is None and keys[-1] == "name" and field.is_required():
+        raise ValueError("It needs a name.")
+    if isinstance(value, float):
+        try:
+            TypeAdapter(field.rebuild_annotation()).validate_python(value)
+        except ValidationError as error:
+            rule = error.errors()[0]["msg"].removeprefix("Value error, ").replace("Input", "It")
+            raise ValueError(f"{as_text(value)} does not fit here. {rule.rstrip('.')}.") from None
 
 
 def _manual_entry(keys: tuple[Key, ...]) -> str:

@@ -29,6 +29,11 @@ def outlined(stage: Stage) -> list[Shapes | Labels]:
     return [each for each in _foreign(stage) if isinstance(each, Shapes | Labels)]
 
 
+def is_drawn_in(layer: Shapes | Labels) -> bool:
+    """Tell whether a layer holds any shape. Labels are too large to search."""
+    return isinstance(layer, Labels) or layer.nshapes > 0
+
+
 def frames_writer(layer: Image) -> Callable[[Path], Path]:
     """Return what writes a layer's numbers, as they are, to a file that a study can name."""
     data = layer.data[0] if layer.multiscale else layer.data
@@ -58,13 +63,14 @@ def zones_in(
 ) -> list[tuple[str, Outline]]:
     """Return each shape or label of a layer, with any name that it has, on the wall's grid.
 
-    If it is among the layers `taken`, it was drawn on the first of them, which is the thermogram.
+    The first of the layers `taken` is the thermogram. The others lie on it, and so does any that is
+    placed just as it is.
     """
     zones = []
     for name, points, shape_type in _labels(layer) if isinstance(layer, Labels) else _shapes(layer):
         world = np.array([layer.data_to_world(point) for point in points])[:, -2:]
         metres = _metres(layer)
-        if layer in taken:
+        if layer in taken or (taken and _placing(layer) == _placing(taken[0])):
             padded = np.pad(world, [(0, 0), (taken[0].ndim - 2, 0)])
             world, metres = np.array([*map(taken[0].world_to_data, padded)])[:, -2:], None
         if metres is not None and not layout.metric:
@@ -72,7 +78,12 @@ def zones_in(
         on_wall = metres * world[:, ::-1] if metres else layout.camera(None).to_wall(world[:, ::-1])
         if not np.isfinite(on_wall).all():
             raise DataError(f"A shape of {layer.name} lies off the wall. Move it, or delete it.")
-        zones.append((name, (layout.grid.to_index(on_wall)[:, ::-1], shape_type)))
+        vertices = layout.grid.to_index(on_wall)[:, ::-1]
+        if np.ptp(vertices, axis=0).max() < 1:
+            raise DataError(
+                f"A shape of {layer.name} is less than a pixel. Check its scale and unit."
+            )
+        zones.append((name, (vertices, shape_type)))
     if not zones:
         raise DataError(f"{layer.name} is empty. Draw or paint the zones in it first.")
     return zones
@@ -81,6 +92,10 @@ def zones_in(
 def _foreign(stage: Stage) -> list[Layer]:
     own = stage.layers
     return [each for each in stage.viewer.layers if each not in own]
+
+
+def _placing(layer: Layer) -> list[object]:
+    return [*layer.scale[-2:], *layer.translate[-2:], *layer.units[-2:]]
 
 
 def _metres(layer: Layer) -> float | None:

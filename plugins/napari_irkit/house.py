@@ -47,8 +47,11 @@ class House:
         self._latest: dict[str, Surveyed] = {}  # by file, to show until the next is ready
         self._under_way = ""
 
-    def follow(self, building: Study) -> None:
-        """Take up a building as it now stands."""
+    def follow(self, building: Study | None) -> None:
+        """Take up a building as it now stands. While it is not valid, no result holds."""
+        if building is None:
+            self._studies, self._keys = [], []
+            return
         shared = building.model_copy(
             update={"title": "", "parts": [], "report": type(building.report)()}
         )

@@ -27,6 +27,7 @@ class LayerList(QObject):
         self._wanted: list[Layer] = []
         self._missing: list[Layer] = []
         self._tool: tuple[Layer, str] | None = None
+        self._holds_units = False
         self._pause = QTimer(self, singleShot=True, interval=_BREATH_MS)
         self._pause.timeout.connect(self._go_on)
 
@@ -47,6 +48,7 @@ class LayerList(QObject):
             return
         unwanted, self._wanted = [each for each in self._wanted if each not in wanted], wanted
         self._missing = [each for each in wanted if each not in layers]
+        self._leave_units()
         self.remove(unwanted)
         if unwanted and self._missing:
             self._pause.start()
@@ -87,12 +89,25 @@ class LayerList(QObject):
             later = self._wanted[self._wanted.index(layer) :]
             above = [layers.index(each) for each in later if each in layers]
             layer.events.mode.connect(self._on_mode)
+            self._leave_units()
             layers.insert(min(above, default=len(layers)), layer)
+            self._hold_units()
             self.added.emit(layer)
         if self._missing:
             self._pause.start()
         else:
+            self._hold_units()
             self._take_up_tool()
+
+    def _hold_units(self) -> None:
+        """Keep the world in metres. napari would take the least unit of any layer, even hidden."""
+        layers = self._viewer.layers
+        if self.shown and layers.units and layers.units[-1] != (own := self.shown[0].units)[-1]:
+            layers.units, self._holds_units = (*layers.units[:-2], *own[-2:]), True
+
+    def _leave_units(self) -> None:
+        if self._holds_units:
+            self._viewer.layers.units, self._holds_units = None, False
 
     def _take_up_tool(self) -> None:
         tool, self._tool = self._tool, None

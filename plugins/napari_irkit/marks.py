@@ -40,7 +40,8 @@ class Marks:
         assert session.preview is not None
         grid, metric = session.preview.scene.grid, session.preview.scene.layout.metric
         marks = [*_of_spots(session.spots()[0], grid, display)]
-        marks += _of_findings(findings, grid, display) if findings else []
+        own = {each.get("name") for each in session.entries("zones")}
+        marks += _of_findings(findings, own, grid, display) if findings else []
         if (shown := (grid, metric, marks)) == self._shown:
             return
         self._shown, layer = shown, self.layer
@@ -67,13 +68,15 @@ def numbered(results: Results) -> dict[str, tuple[str, ZoneResult]]:
     return found | {name: (f"?{number}", zone) for number, (name, zone) in doubtful}
 
 
-def _of_findings(results: Results, grid: Grid, display: Display) -> Iterator[_Mark]:
-    for label, zone in numbered(results).values():
+def _of_findings(results: Results, own: set, grid: Grid, display: Display) -> Iterator[_Mark]:
+    for name, (label, zone) in numbered(results).items():
         colour = KIND_COLOURS["excluded" if "?" in label else zone.kind]
         if zone.kind == "linear" and "ends" in zone.facts:
             yield _Mark(zone.facts["ends"], "line", colour, lowered(f"     {label}", -1))
         elif zone.region:
-            yield _Mark(zone.region.vertices.tolist(), "polygon", colour, label)
+            yield _Mark(
+                zone.region.vertices.tolist(), "polygon", colour, lowered(label, -(name in own))
+            )
     if results.coldest:
         text = display.written(results.coldest.temp_surface.value)
         yield _pointer(results.coldest.at, grid, -1, "white", f"coldest {text}")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from napari import Viewer
 from napari.layers import Image, Labels
@@ -16,9 +17,9 @@ from qtpy.QtWidgets import QDockWidget, QTabWidget, QVBoxLayout, QWidget
 from irkit.core import IrkitError, IrkitWarning
 from irkit.study import StudyDocument
 from napari_irkit import dialogs
-from napari_irkit.conversions import link_study, study_of_picture
+from napari_irkit.conversions import add_pictures, link_study, study_of_picture
 from napari_irkit.fields import words_of
-from napari_irkit.foreign import outlined, pixel_size_of
+from napari_irkit.foreign import is_drawn_in, outlined, pixel_size_of
 from napari_irkit.inputs import Paths, document_for, drafted, is_study
 from napari_irkit.keys import Keys
 from napari_irkit.look import Look
@@ -65,7 +66,6 @@ class Panel(QWidget):
         self.sensors, self.zones = SensorsStep(*state), ZonesStep(*state)
         self.results, self.maps = ResultsStep(*state), MapsStep(*state)
         self.saving, self.pictures = SaveStep(*state), PicturesStep(*state)
-        self._house: tuple[Path, int] | None = None
         self.back = button("Back to the building", self._go_back, visible=False)
         self.pictures.studied.connect(self._study_picture)
         self.opening.taken.connect(self._open_layer)
@@ -104,11 +104,11 @@ class Panel(QWidget):
         self.watch.declined.connect(self._explain_declined)
         viewer.layers.events.removing.connect(self.watch.claim_context)
         self.tabs.currentChanged.connect(self._change_step)
-        session.opened.connect(partial(setattr, self, "_house", None))
         session.changed.connect(self.refresh)
         self.stage.switched.connect(self.refresh)
         viewer.layers.selection.events.active.connect(self._claim_keys)
         viewer.events.theme.connect(self._restyle)
+        viewer.layers.events.connect(self._on_layers)
         self._restyle()
 
     def sizeHint(self) -> QSize:
@@ -141,7 +141,7 @@ class Panel(QWidget):
         return True
 
     def _open_layer(self, layer: Image, file: Path) -> None:
-        document, taken = document_for([file]), [layer, *outlined(self.stage)]
+        document, taken = document_for([file]), [layer, *filter(is_drawn_in, outlined(self.stage))]
         if pixel_m := pixel_size_of(layer):
             document.append("views", {"pixel_m": pixel_m})
         if self._may_close():
@@ -162,14 +162,14 @@ class Panel(QWidget):
             return
         house = session.document.path, number
         self._begin(document)
-        self._house = house
+        session.building = house
         self.go_to(self.zones if session.entries("views") else self.correct)
         self.refresh()
 
     def _go_back(self) -> None:
         """Open the building again, in which a study that was saved takes its picture's place."""
-        assert self._house is not None
-        session, (path, number) = self.session, self._house
+        assert self.session.building is not None
+        session, (path, number) = self.session, self.session.building
         try:
             building = StudyDocument.open(path)
         except IrkitError as error:
@@ -177,14 +177,13 @@ class Panel(QWidget):
             return
         if not self._may_close():
             return
-        study, is_saved, lack = session.document.path, session.has_file, self.step.study_lack()
+        study, is_saved = session.document.path, session.has_file
         self._begin(building)
         session.turn_to(number)
-        if is_saved and lack and not building.get("pictures", number, "study"):
-            session.say(f"{study.name} is not finished, so the picture stays as it was.")
-        elif is_saved:
+        if is_saved and building.get("pictures", number, "file"):
             with session.editing() as document:
                 link_study(document, number, study)
+            session.say(f"{study.name} now stands for this picture. Undo takes that back.")
 
     def _recover(self, draft: Draft) -> None:
         if self._may_close():
@@ -228,7 +227,7 @@ class Panel(QWidget):
                 self.tabs.setTabVisible(number, wanted)
         following = self._following()
         self.step.refresh()
-        self.back.setVisible(self._house is not None)
+        self.back.setVisible(session.building is not None)
         self.look.setVisible(self.looks.isChecked())
         self.look.refresh()
         self.undo.setEnabled(session.can_undo)
@@ -286,6 +285,10 @@ class Panel(QWidget):
         """Keep a key's release from napari too."""
         event.accept()
 
+    def _on_layers(self, event: Any) -> None:
+        if event.type in ("visible", "removed") and self.step is self.saving:
+            QTimer.singleShot(0, self.saving.refresh)
+
     def _claim_keys(self) -> None:
         if self._keys:
             painting = isinstance(self.viewer.layers.selection.active, Labels)  # has its own undo
@@ -293,6 +296,15 @@ class Panel(QWidget):
 
     def _open_dropped(self, paths: list[str]) -> None:
         layers = [layer for layer in self.viewer.layers if layer.metadata.pop(DROPPED, False)]
+        files = [Path(each) for each in paths]
+        if self.session.picture is not None and not any(f.is_dir() or is_study(f) for f in files):
+            answer = dialogs.ask(self, "A building is open.", "Add to it", "Open by itself")
+            if answer == "Add to it":
+                with self.session.editing() as document:
+                    add_pictures(document, files)
+            if answer != "Open by itself":
+                self.stage.listed.remove(layers)
+                return
         self.open(paths, layers)
 
     def _explain_declined(self, path: str) -> None:

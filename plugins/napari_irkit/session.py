@@ -1,7 +1,7 @@
 """The open study, and all that has been worked out from it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from copy import copy
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import ValidationError
 from qtpy.QtCore import QObject, Signal
 
-from irkit.core import Caveat, IrkitError
+from irkit.core import Caveat, FileError, IrkitError
 from irkit.inverse import ZoneSeries
 from irkit.study import (
     Results,
@@ -38,7 +38,7 @@ from napari_irkit.inputs import (
 )
 from napari_irkit.jobs import Jobs
 from napari_irkit.preview import Preview, Reading, fit_zones, make_preview
-from napari_irkit.wording import names_in
+from napari_irkit.wording import names_in, where_changed
 
 # For each attribute that follows the document: the part of the study that it depends on, how it
 # is made from that, and what the progress bar says.
@@ -47,6 +47,7 @@ _DERIVED: dict[str, tuple[Callable[..., Study | None], Callable, str]] = {
     "log": (log_part, load_log, "Reading the log"),
     "preview": (wall_part, make_preview, "Correcting the wall"),
 }
+_State = tuple[str, int]  # the document's text, and the picture that was in hand
 
 
 class Session(QObject):
@@ -61,6 +62,8 @@ class Session(QObject):
         What the user asked to have calculated; None again after any edit.
     house : House
         The results of a building's pictures, which follow the document too.
+    building : (Path, int) or None
+        The building and the picture that this study was opened from.
     picked : (str, int) or None
         The table and the number of the shape in hand.
     saved_text : str
@@ -92,14 +95,15 @@ class Session(QObject):
         self.preview: Preview | None = None
         self.series: ZoneSeries | None = None
         self.results: Results | None = None
+        self.building: tuple[Path, int] | None = None
         self.picked: tuple[str, int] | None = None
         self.problems: dict[str, str] = {}
         self.notice = ""
         self.has_file = document.path.is_file() and not document.would_overwrite
         self.saved_text = document.text
         self._spots: tuple[object, tuple[dict[str, ZoneResult], str]] = None, ({}, "")
-        self._history: list[str] = []
-        self._undone: list[str] = []
+        self._history: list[_State] = []
+        self._undone: list[_State] = []
         self._parts: dict[str, Study | None] = {}
 
     def open(self, document: StudyDocument) -> None:
@@ -169,6 +173,15 @@ class Session(QObject):
         return bool(made and self.preview and "preview" not in self.problems)
 
     @property
+    def has_its_wall(self) -> bool:
+        """Whether there is a preview, and not that of a building's previous picture."""
+        if self.picture is None or self.preview is None:
+            return self.preview is not None
+        scene = self.preview.scene
+        own = scene.walk.pictures if scene.walk else scene.thermograms
+        return self.frames is not None and self.frames.files == own.files
+
+    @property
     def stalled(self) -> bool:
         """Whether reading failed or was cancelled, so that trying again may help."""
         return LANE in self.problems or (
@@ -204,7 +217,9 @@ class Session(QObject):
 
     def spots(self) -> tuple[dict[str, ZoneResult], str]:
         """Return the temperatures of the spots and boxes, or why there are none."""
-        if self.preview is None or not (self.entries("spots") or self.entries("boxes")):
+        if not (self.preview and self.has_its_wall) or not (
+            self.entries("spots") or self.entries("boxes")
+        ):
             return {}, ""
         if (asked := (self.preview, self.document.text, self.picture)) != self._spots[0]:
             try:
@@ -229,9 +244,9 @@ class Session(QObject):
     @contextmanager
     def editing(self) -> Iterator[StudyDocument]:
         """Yield the document for one edit, which can be undone as a whole."""
-        before = self.document.text
+        before = self.document.text, self._picture
         yield self.document
-        if self.document.text != before:
+        if self.document.text != before[0]:
             self._history.append(before)
             self._undone.clear()
             self._edited()
@@ -251,11 +266,14 @@ class Session(QObject):
         """Make again the edit that was last taken back."""
         self._step(self._undone, self._history)
 
-    def _step(self, source: list[str], target: list[str]) -> None:
+    def _step(self, source: list[_State], target: list[_State]) -> None:
         if source:
-            target.append(self.document.text)
-            self.document.text = source.pop()
+            (text, self._picture), before = source.pop(), self.document.get()
+            target.append((self.document.text, self._picture))
+            self.document.text = text
             self._edited()
+            verb = "Took back" if source is self._history else "Made again"
+            self.say(f"{verb} a change {where_changed(before, self.document.get())}.")
 
     def pick(self, table: str, number: int | None) -> None:
         """Take a shape in hand."""
@@ -351,6 +369,8 @@ class Session(QObject):
     def save(self, path: Path | None = None) -> None:
         """Write the study. What was worked out stays good, though the paths may read otherwise."""
         folder = self.document.path.parent
+        if path and self.building and path.exists() and path.samefile(self.building[0]):
+            raise FileError(f"{path.name} is the building itself. Give this study another name.")
         self.document.save(path)
         if self.document.path.parent != folder:
             self._history, self._undone = [], []  # their paths start from the old folder
@@ -394,8 +414,10 @@ class Session(QObject):
             return
         if self._followed != self.document.text:
             self._followed = self.document.text
-            with suppress(IrkitError):  # the picture in hand has the same error
+            try:
                 self.house.follow(self.document.study())
+            except IrkitError:  # the picture in hand has the same error
+                self.house.follow(None)
         if not self.jobs.running.keys() & _DERIVED.keys():  # the picture on show goes first
             self.house.go_on(self.picture)
 

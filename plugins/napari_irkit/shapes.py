@@ -46,7 +46,7 @@ class ShapeEditor(QObject):
         self._shown: tuple[Any, ...] = ()
         self._removed: list[Place] = []
         self._drawing = False
-        self._moved = False
+        self._moved = self._held = False
         self._commit_soon = QTimer(self, singleShot=True)  # once napari's own handlers have ended
         self._commit_soon.timeout.connect(self._commit)
         self.layer.events.data.connect(self._on_data)
@@ -63,7 +63,9 @@ class ShapeEditor(QObject):
 
     def refresh(self) -> None:
         """Draw what the study holds, unless that is on show: the user may be drawing."""
-        layout, entries = self._layout, self._entries()
+        if self._held:
+            return
+        layout, entries = self._layout, self._entries() if self.session.has_its_wall else {}
         outlines = {at: outline_for(at[0], entry, layout) for at, entry in entries.items()}
         placed = {at: outline for at, outline in outlines.items() if outline}
         shown = layout.grid, layout.metric, entries, [each[0].tolist() for each in placed.values()]
@@ -76,6 +78,13 @@ class ShapeEditor(QObject):
                 self.layer.selected_data = {self._places.index(picked)}
         finally:
             self._drawing = False
+
+    def finish(self) -> None:
+        """End a shape that is half drawn, and write what is pending, while it has its picture."""
+        tool, self.layer.mode = self.layer.mode, "pan_zoom"
+        self.layer.mode = tool
+        self._commit_soon.stop()
+        self._commit()
 
     def renew_handles(self) -> None:
         """Size the selection's handles for the present zoom, as napari does only on selecting."""
@@ -151,11 +160,14 @@ class ShapeEditor(QObject):
             self._commit_soon.start()
 
     def _on_drag(self, layer: Shapes, event: Any) -> Iterator[None]:
-        yield
-        while event.type == "mouse_move":
-            self._moved = True  # napari's own callback comes next, and redraws the shape
+        self._held = True
+        try:
             yield
-        self._moved = False
+            while event.type == "mouse_move":
+                self._moved = True  # napari's own callback comes next, and redraws the shape
+                yield
+        finally:
+            self._moved = self._held = False
         QTimer.singleShot(1, self.session.update)  # takes up what the drag interrupted
 
     def _edits(self) -> dict[Place, dict[str, Any]]:
@@ -166,6 +178,8 @@ class ShapeEditor(QObject):
                 if not np.array_equal(outline[0], self._drawn[index]):
                     at = self._places[index]
                     edits[at] = keys_for(at[0], outline, self._layout, entries[at])
+            elif outline[1] == "polygon" and len(np.unique(outline[0], axis=0)) < 3:
+                continue
             elif not (is_click := is_speck(outline[0], self.layer)) or self.adding == "boxes":
                 table = "spots" if is_click else self.adding
                 at, new = self._new_entry(table, entries, outline)

@@ -104,13 +104,11 @@ class Stage(QObject):
     @property
     def caption(self) -> list[str]:
         """What that is, in a few words each."""
-        session, layer = self.session, self.picture
-        name = (
-            None
-            if session.picture is None
-            else session.document.get("pictures", session.picture, "name")
-        )
-        return [*([str(name)] if name else []), *(caption_of(layer, self.viewer) if layer else [])]
+        session, layer, picture = self.session, self.picture, self.session.picture
+        parts = caption_of(layer, self.viewer) if layer else []
+        if picture is not None and session.has_its_wall:
+            parts.insert(0, str(session.document.get("pictures", picture, "name")))
+        return parts
 
     @property
     def legend(self) -> str:
@@ -134,7 +132,7 @@ class Stage(QObject):
         session = self.session
         if session.picture is None:
             return session.results if session.method == "survey" else None
-        return session.surveyed.results if session.surveyed and self._is_its_wall() else None
+        return session.surveyed.results if session.surveyed and session.has_its_wall else None
 
     def show(self, *, wall: bool) -> None:
         """Show the camera's frames, or the wall as soon as there is one."""
@@ -142,6 +140,10 @@ class Stage(QObject):
         if wall:
             self.session.want_wall()
         self.refresh()
+        if self.thermal and not any(
+            each.visible for each in (self.thermal.layer, *self.maps.values())
+        ):
+            self.thermal.layer.visible = True
         self._arrange(needed=self.wall if self.shows_wall else self.camera)  # if it was deleted
         self.switched.emit()
 
@@ -208,7 +210,7 @@ class Stage(QObject):
         if self._is_new("text", session.document.text) and session.results is None and self.maps:
             self.maps = {}
             self.reveal(self.wall)
-        if preview and self._is_its_wall():
+        if preview:
             self.zones.refresh()
             self.marks.refresh(session, self.findings, self.display)
         self._cover()
@@ -232,15 +234,6 @@ class Stage(QObject):
     def _is_new(self, name: str, *sources: object) -> bool:
         old, self._sources[name] = self._sources.get(name), sources
         return old is None or any(new is not each for new, each in zip(sources, old, strict=True))
-
-    def _is_its_wall(self) -> bool:
-        """Tell whether the wall on show is not that of a building's previous picture."""
-        session = self.session
-        if session.picture is None or session.preview is None:
-            return session.preview is not None
-        scene = session.preview.scene
-        own = scene.walk.pictures if scene.walk else scene.thermograms
-        return session.frames is not None and session.frames.files == own.files
 
     def _remake_camera(self) -> None:
         layer, self._camera, self._frame = self._dropped, None, 0
@@ -287,7 +280,7 @@ class Stage(QObject):
         else:
             left_out = None
         span = float(np.ptp(thermal.limits))
-        alarm, words = raised(self.display, thermal.celsius, span, scene)
+        alarm, words = raised(self.display, thermal.celsius, span, scene, findings)
         self._alarm, self.alarm_lack = ("", words) if alarm is None else (words, "")
         if alarm is not None and left_out is not None and self.display.alarm not in ISOTHERMS:
             alarm &= ~left_out
@@ -301,7 +294,7 @@ class Stage(QObject):
             keep = partial(self._photos.__setitem__, file)
             self.session.jobs.start("photo", "Reading the photo", partial(small_photo, file), keep)
         pixels = self._photos.get(file) if file else None
-        if thermal is None or not self._is_new("photo", thermal, pixels, how):
+        if thermal is None or not self._is_new("photo", thermal, pixels, how, thermal.celsius):
             return
         had_one = self.photo is not None
         self.photo = (

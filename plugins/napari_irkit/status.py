@@ -6,7 +6,7 @@ from qtpy.QtWidgets import QProgressBar, QTextBrowser, QWidget
 
 from napari_irkit.session import Session
 from napari_irkit.widgets import button, column, row
-from napari_irkit.wording import in_a_building, plain
+from napari_irkit.wording import in_a_building, is_to_do, plain
 
 _MOST_LINES = 8
 
@@ -44,7 +44,7 @@ class Status(QWidget):
 
     def _line(self, tone: str, message: str) -> str:
         word = {"error": "Problem", "warning": "Warning"}[tone]
-        if "give one pose" in message:  # as with every view that has just been added
+        if is_to_do(message):
             tone, word = "warning", "To do"
         text = plain(message) if self.session.picture is None else in_a_building(plain(message))
         return f"<b style='color: {self.colours[tone]}'>{word}.</b> {escape(text)}"

@@ -19,7 +19,27 @@ ROLE_LABELS = {
     "heating": "Heating",
 }
 _WORTHWHILE = 0.03  # the least share by which a measurement that is named narrows a result
+_UNFINISHED = "give one pose", "not fix the pose", "An edge needs two", "Edges alone give no"
+_STEPS = {
+    "Open": "title method thermograms",
+    "Correct": "camera views faces marks mirror",
+    "Sensors": "log conditions h steady outdoor active passive survey building",
+    "Pictures": "pictures",
+    "Zones": "zones junctions spots boxes excluded included",
+    "Save": "report",
+}
 _ADVICE = {
+    r"An edge needs two faces, .*": "Say what each line is.",
+    r"An edge with a length_m needs .*": "Only an edge between two faces can have the length.",
+    r"Check (each )?at_m( too)?\.": "Check the faces' places, under Correct > Faces.",
+    r"For many different pictures, use .*": (
+        "For a walk, add a view and take its scale from marks. For different places, choose the "
+        "method Building."
+    ),
+    r"add one of \[\[probes\]\]": "list a contact probe in the study file",
+    r"add the unit to its heading, as in 'T \[(°F|K)\]'(, or convert it)?": (
+        "type it as “68 F”, or give a column's unit in its heading"
+    ),
     r"\[log\]: .*? (?:as reference|\[mirror\]) needs (\w+)\..*": (
         r"To measure bridges, give \1 under Sensors."
     ),
@@ -96,15 +116,30 @@ def plain(message: str) -> str:
     return message[:1].upper() + message[1:] if re.match("[a-z]{2,} |a ", message) else message
 
 
+def is_to_do(message: str) -> bool:
+    """Tell whether an error only means that a view is not yet finished."""
+    return any(words in message for words in _UNFINISHED)
+
+
+def where_changed(before: dict[str, object], after: dict[str, object]) -> str:
+    """Say where in the panel two states of a study differ.
+
+    >>> where_changed({"conditions": {"air_in": 20}}, {})
+    'under Sensors'
+    """
+    changed = {key for key in before | after if before.get(key) != after.get(key)}
+    steps = [step for step, tables in _STEPS.items() if changed & set(tables.split())]
+    return f"under {' and '.join(steps)}" if steps else "to the study"
+
+
 def in_a_building(message: str) -> str:
     """Return such a message for a building, whose panel has no Correct step.
 
     >>> in_a_building("An emissivity of 0.9 was assumed. Give it under Correct.")
     'An emissivity of 0.9 was assumed. Give it under Sensors > Method.'
     """
-    message = re.sub(
-        r"[Mm]ark a mirror, or type (“Reflected”), .*?\.", r"Give \1 under Sensors.", message
-    )
+    message = message.replace("Mark a mirror, or type", "Type").replace("mark a mirror, or ", "")
+    message = message.replace("“Reflected”, under Correct > Surface", "“Reflected” under Sensors")
     message = message.replace("No side is given", "“Taken from” is not set")
     return re.sub(r"under Correct(?: > Surface)?\b", "under Sensors > Method", message)
 

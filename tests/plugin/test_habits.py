@@ -74,6 +74,9 @@ def test_alarms_spots_and_boxes_show_and_go_into_the_picture(user, look, tmp_pat
     assert user.stage.marks.layer.nshapes == 3
 
     user.press(user.turn_to("Save").picture, tmp_path / "wall.png")
+    user.stage.wall.visible = False
+    user.wait()
+    assert not user.panel.saving.picture.isEnabled()
     pixels = np.asarray(Image.open(tmp_path / "wall.png").convert("RGB"), int)
     assert (pixels[..., 2] - pixels[..., 0] > 150).mean() > 0.02  # the alarm's blue
     assert (pixels[:, -pixels.shape[1] // 9 :, :2] > 240).all(-1).mean() < 0.9  # the colour bar
@@ -113,3 +116,7 @@ def test_the_users_own_layers_become_the_thermogram_and_its_zones(user, tmp_path
         {"name": "stud", "kind": "linear", "rect_px": [24.5, 19.5, 54.5, 59.5]},
     ]
     assert psi_shown(user) == pytest.approx(planted.PSI, rel=0.01)
+    user.press(step.tools["add_rectangle"])  # in metres, though the hidden layers are in mm
+    user.drag((1.15, 0.25), (1.45, 0.55))
+    drawn = user.session.document.get("zones", 2, "rect_px")
+    assert drawn == pytest.approx([114.5, 24.5, 144.5, 54.5], abs=0.5)

@@ -50,15 +50,26 @@ def test_each_picture_keeps_its_own_changes_and_all_share_the_conditions(user, h
     user.click((100, 150))
     assert user.session.entries("spots")[0]["at_px"] == pytest.approx([100, 150], abs=1)
 
+    user.press(user.turn_to("Pictures", "Left out").left_out.tools["polygon"])
+    for corner in [(200, 160), (230, 160), (230, 175), (200, 175)]:  # and no double click
+        user.click(corner)
     user.focus(house.list)
     user.keys("Down")
     assert user.stage.wall.data.shape == (90, 120)
     assert not user.stage.zones.layer.nshapes
     assert lines(house)[1].startswith("front\noutdoors")
+    user.stage.choose(alarm="f_Rsi")
+    assert user.stage.alarm_lack == "This alarm is for pictures from indoors."
+    user.stage.choose(alarm="")
+    user.type(user.turn_to("Pictures", "Picture").emissivity, 95)
+    assert "95 does not fit here" in user.messages
+    user.press(user.panel.undo)
+    assert (house.list.currentRow(), len(user.session.entries("excluded"))) == (0, 1)
+    user.press(user.panel.redo)
     assert user.save(tmp_path / "study.toml")
     bedroom, front = load_study(tmp_path).pictures
     assert (bedroom.name, bedroom.remark) == ("Bedroom", "Mould by the bed")
-    assert (len(bedroom.included), len(bedroom.excluded), front.excluded) == (1, 1, [])
+    assert (len(bedroom.included), len(bedroom.excluded), front.excluded) == (1, 2, [])
 
 
 def test_a_picture_is_studied_in_full_and_comes_back_as_a_study(user, house, tmp_path):
@@ -72,7 +83,10 @@ def test_a_picture_is_studied_in_full_and_comes_back_as_a_study(user, house, tmp
     assert user.session.document.get("views", 0, "pixel_m") == 0.025  # 6 m over 240 pixels
     user.press(user.turn_to("Zones", "Bridges").detect)
     shown = user.panel.zones.headline.text()
+    user.press(user.panel.back, "Save", tmp_path / "study.toml")
+    assert "is the building itself" in user.messages
     user.press(user.panel.back, "Save", tmp_path / "bedroom.toml")
+    assert "indoor air 21.0 °C" in house.problem.text()
     assert user.session.entries("pictures")[0] == {"name": "bedroom", "study": "bedroom.toml"}
     (psi,) = (z.psi for z in user.session.surveyed.results.zones.values() if z.kind == "linear")
     assert shown == f"ψ = {user.stage.display.stated(psi)}"
@@ -89,6 +103,10 @@ def test_a_building_can_be_taken_for_one_wall_and_back(user, tmp_path):
     user.click_item(step.list, 3)
     assert "IR_3.tif" in user.messages
     user.press(step.remove)
+    user.answers.append("Add to it")
+    user.drop(tmp_path / "IR_3.tif", opens=False)
+    user.until(lambda: step.list.count() == 4)
+    user.press(user.panel.undo)
     method = user.turn_to("Open").method
     user.choose(method, "survey")
     assert len(user.session.frames.times) == 3

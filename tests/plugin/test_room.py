@@ -57,6 +57,8 @@ def test_a_room_is_posed_by_its_points_or_its_edges_and_a_junction_is_drawn(user
     }
     for kind, ends in lines.items():
         user.drag(*true.project(ends))
+        if kind == "wall left":
+            user.choose(views.edges.what, "wall right")  # a slip, which must leave no face behind
         user.choose(views.edges.what, kind)
     user.type_in_cell(views.edges.table, 0, 2, 1.3)
     found = user.session.preview.scene.layout.camera(None)

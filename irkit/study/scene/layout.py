@@ -206,6 +206,8 @@ class Layout:
             key=lambda pair: distance[pair[0]] + distance[pair[1]],
         )
         along = points[:, edge_axis(self.faces[first], self.faces[second])]
+        if np.ptp(along) < np.linalg.norm(ends[1] - ends[0]) / 2:
+            raise DataError("That line crosses the edge. Draw a junction along it.")
         return (first, second), (float(along.min()), float(along.max()))
 
     def along_edge(self, faces: Sequence[str], along_m: ArrayLike | None) -> NDArray:

@@ -8,6 +8,7 @@ from napari_irkit.plots import Plot
 from napari_irkit.session import Session
 from napari_irkit.stage import Stage
 from napari_irkit.widgets import column
+from napari_irkit.wording import is_to_do
 
 WITH_A_WALL = "steady", "outdoor", "active", "survey"
 
@@ -63,7 +64,7 @@ class Step(QScrollArea):
             return "Open the pictures first."
         if self.session.jobs.running:
             return "Waiting for the pictures to be read."
-        if any("give one pose" in problem for problem in self.session.problems.values()):
+        if any(map(is_to_do, self.session.problems.values())):
             return "Place the views first, under Correct > Views."
         return "Mend the problem below first."
 

@@ -11,6 +11,7 @@ from napari_irkit.stage import Stage
 from napari_irkit.steps.marking import MOVE, Tools
 from napari_irkit.widgets import Note, Table, button, column, row
 
+_KINDS = {"linear": "line", "point": "point"}
 _DRAW = "Add", "zones", "add_rectangle", "Drag a box over a bridge that was missed."
 
 
@@ -40,9 +41,12 @@ class Findings(QWidget):
         found = [(name, *each) for name, each in numbered(results).items()] if results else []
         is_same = [id(each[2]) for each in found] == [id(each[2]) for each in self._rows]
         self._rows, cells = found, []
+        own = [each.get("name") for each in self.session.entries("zones")]
         for name, label, zone in found:
             contrast = display.stated(zone.contrast) if "contrast" in zone.estimates else "–"
-            cells.append([label, name + ", an air leak?" * zone.facts.get("air_leak", 0), contrast])
+            # The names of what was detected change whenever one is struck out.
+            what = name if name in own else "doubtful " * ("?" in label) + _KINDS[zone.kind]
+            cells.append([label, what + ", an air leak?" * zone.facts.get("air_leak", 0), contrast])
         self.table.fill(cells, self.table.selected if is_same else None)
         self._enable()
 
@@ -72,7 +76,7 @@ class Findings(QWidget):
         zone, session = self._rows[self.table.selected or 0][2], self.session
         assert zone.region is not None
         taken = {each.get("name") for each in session.entries("zones")}
-        name = next(n for i in range(1, len(taken) + 2) if (n := f"bridge {i}") not in taken)
+        name = next(n for i in range(1, len(taken) + 2) if (n := f"accepted {i}") not in taken)
         shape = {"name": name, "kind": zone.kind, "polygon_px": zone.region.vertices.tolist()}
         entry = self.stage.zones.as_drawn(ZoneTable.model_validate(shape))
         with session.editing() as document:

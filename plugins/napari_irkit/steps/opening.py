@@ -140,10 +140,13 @@ class OpenStep(Step):
     def _choose_method(self) -> None:
         session, method = self.session, self.method.currentData()
         turns = session.has_pictures and (method == "building") != (session.method == "building")
-        if turns and method == "building" and session.frames is None:
+        listed = session.document.get("thermograms", "files")
+        files = [session.folder / each for each in listed] if isinstance(listed, list) else []
+        files = [*map(Path, session.frames.settings["files"])] if session.frames else files
+        if turns and method == "building" and not files:
             session.complain("A building is made of pictures that can be read. Mend those first.")
             return
-        question = "That drops what was marked and noted on the pictures. Undo brings it back."
+        question = "That drops the pictures' marks, notes and own studies. Undo brings them back."
         if turns and loses_work(session.document) and not dialogs.ask(self, question, "Go on"):
             session.changed.emit()
             return
@@ -152,8 +155,8 @@ class OpenStep(Step):
                 document.set("method", value=method)
             elif method != "building":
                 to_one_wall(document, method)
-            elif session.frames:
-                to_building(document, [*map(Path, session.frames.settings["files"])])
+            else:
+                to_building(document, files)
 
     def _offer_layers(self) -> None:
         layers = images(self.stage)

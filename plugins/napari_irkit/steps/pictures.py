@@ -24,6 +24,7 @@ from napari_irkit.wording import plain
 _THUMBNAIL = QSize(66, 42)
 _STRIPE = 6  # pixels of the verdict's colour, beside a thumbnail
 _VERDICTS = {"fail": "#e5484d", "unclear": "#f0b429", "pass": "#30a46c"}
+_AIRS = "Indoor air", "Outdoor air"
 _SIDES = {None: "found from its temperature", "inside": "indoors", "outside": "outdoors"}
 
 
@@ -98,7 +99,7 @@ class PicturesStep(Step):
         self.study.setEnabled(session.preview is not None or not is_file)
         self.remove.setEnabled(len(pictures) > 1)
         failed = session.surveyed.problem if session.surveyed and not session.problems else ""
-        self.problem.say(plain(failed))
+        self.problem.say(plain(failed) or ("" if is_file else _own_conditions(session.surveyed)))
         for part in (self.findings, self.left_out, self.spots):
             part.refresh()
 
@@ -121,6 +122,7 @@ class PicturesStep(Step):
 
     def _turn(self, number: int) -> None:
         if number >= 0:
+            self.stage.zones.finish()
             self.session.turn_to(number)
 
     def _checked_name(self, name: str) -> str:
@@ -137,6 +139,12 @@ class PicturesStep(Step):
 
     def _remove(self) -> None:
         self.session.set("pictures", self.session.picture or 0, value=None)
+
+
+def _own_conditions(surveyed: Surveyed | None) -> str:
+    stated = surveyed.results.conditions if surveyed and surveyed.results else {}
+    airs = [f"{name.lower()} {stated[name].value:.1f} °C" for name in _AIRS if name in stated]
+    return f"Its study has conditions of its own{': ' * bool(airs)}{', '.join(airs)}."
 
 
 def summary(surveyed: Surveyed | None, display: Display) -> str:

@@ -139,11 +139,13 @@ class Edges(FrameTool):
             return "Say below what each line is."
         if len(edges) < 3:
             return (
-                "Drag along the three edges of a corner; or along one edge and two other lines, "
-                "such as a door's side and its top."
+                "Drag along the three edges of a corner; or along one edge and two or three other "
+                "lines, such as a door's side and its top."
             )
         if not any("length_m" in each for each in edges):
-            return "Type the length of one line, between the two ends that you drew."
+            return "Type the length of one edge, between the two ends that you drew."
+        if any("not fix the pose" in problem for problem in self.session.problems.values()):
+            return "These lines leave the pose open. Draw another, far from them."
         return "Each further line makes the pose surer."
 
     def _kind(self, edge: dict[str, Any]) -> str:
@@ -164,7 +166,7 @@ class Edges(FrameTool):
             faces = [_name_of(kind, self.session, document) for kind in words * (len(words) > 1)]
             along = words[0] if len(words) == 1 else None
             edges[self.table.selected or 0] |= {"faces": faces or None, "along": along}
-            document.set("views", self.view or 0, "edges", value=edges)
+            self._store(edges)
 
     def _drop(self) -> None:
         self._write([each for n, each in enumerate(self._edges) if n != self.table.selected])
@@ -179,7 +181,20 @@ class Edges(FrameTool):
             self._write(edges)
 
     def _write(self, edges: list[dict[str, Any]]) -> None:
-        self.session.set("views", self.view or 0, "edges", value=edges or None)
+        with self.session.editing():
+            self._store(edges)
+
+    def _store(self, edges: list[dict[str, Any]]) -> None:
+        """Write the lines, and drop the faces that only an earlier choice of theirs had added."""
+        session, before = self.session, {name for e in self._edges for name in e.get("faces", ())}
+        session.document.set("views", self.view or 0, "edges", value=edges or None)
+        lines = [edge for view in session.entries("views") for edge in view.get("edges", ())]
+        used = {
+            name for e in (*lines, *session.entries("junctions")) for name in e.get("faces", ())
+        }
+        for index, face in reversed(list(enumerate(session.entries("faces")))):
+            if face.keys() == {"name", "kind"} and face["name"] in before - used:
+                session.document.set("faces", index, value=None)
 
 
 def _faces(session: Session) -> dict[str, tuple[int, dict[str, Any]]]:

@@ -173,7 +173,8 @@ class SaveStep(Step):
             self.session.complain("These are the camera's frames. Show the wall or a map first.")
 
     def _export_picture(self) -> None:
-        self._export("picture.png", "PNG (*.png)", picture_writer(self.stage))
+        if self.stage.picture is not None:
+            self._export("picture.png", "PNG (*.png)", picture_writer(self.stage))
 
     def _export(self, name: str, kinds: str, write: Callable[[Path], object]) -> None:
         session = self.session

@@ -26,6 +26,7 @@ class Ruler(FrameTool):
     def __init__(self, session: Session, stage: Stage) -> None:
         super().__init__(session, stage, Shapes(name="Length", ndim=2, edge_color=COLOUR))
         self._lines: dict[int | None, list[list[float]]] = {}
+        self._written: float | None = None
         self.length = Number(session, self._measure)
         self.outcome = Note(tone="plain")
         parts = row(self.click, None), self.needs, Form({"Its length [m]": self.length})
@@ -42,6 +43,8 @@ class Ruler(FrameTool):
         line = self._lines.get(self.view)
         self.advice.say("Drag a line along something that you measured, on a wall seen square on.")
         self.length.setEnabled(line is not None)
+        if self.entry.get("pixel_m") != self._written and not self.length.isModified():
+            self.length.clear()  # as after an undo
         self.outcome.say(_outcome(self.session, self.entry))
         self.draw([line] if line else [], [""] if line else [])
 
@@ -61,7 +64,8 @@ class Ruler(FrameTool):
     def _measure(self) -> None:
         ends = np.array(self._lines[self.view])[:, ::-1]
         size = pixel_size(ends, number(self.length.text()), _lens(self.session))
-        self.session.set("views", self.view or 0, "pixel_m", value=float(f"{size:.5g}"))
+        self._written = float(f"{size:.5g}")
+        self.session.set("views", self.view or 0, "pixel_m", value=self._written)
         self.stop()
 
 
@@ -121,4 +125,4 @@ def _outcome(session: Session, view: dict[str, Any]) -> str:
     if not (session.frames and isinstance(size := view.get("pixel_m"), int | float)):
         return ""
     height, width = np.multiply(session.frames.image_shape, size)
-    return f"A pixel is {1000 * size:.3g} mm, and the picture {width:.2f} × {height:.2f} m."
+    return f"A pixel is {round(1000 * size, 2):g} mm, and the picture {width:.2f} × {height:.2f} m."

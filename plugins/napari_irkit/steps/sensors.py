@@ -96,7 +96,10 @@ class SensorsStep(Step):
         super().refresh()
         session, file = self.session, self.session.document.get("log", "file")
         self.choose.setText(str(file).split("/")[-1][-34:] if file else "Choose a logger file…")
-        self.hint.say("" if file else "With no logger, type what you measured.")
+        studies = any("study" in each for each in session.entries("pictures"))
+        hints = {"With no logger, type what you measured.": not file}
+        hints["Pictures that are studies keep their own readings."] = studies
+        self.hint.say(" ".join(text for text, holds in hints.items() if holds))
         self.remove.setVisible(bool(file))
         self._clock.setVisible(bool(file))
         self._known.setVisible(session.method in ("steady", "outdoor"))

@@ -143,11 +143,17 @@ class Views(QWidget):
     def _choose_pose(self) -> None:
         self._pose = self.pose.currentData()
         others = {key for _, keys in _POSES.values() for key in keys} - {*_POSES[self._pose][1]}
+        dropped = others & self.session.entries("views")[self._number].keys()
         with self.session.editing() as document:
             own = {"place": "auto"} if self._pose == "walk" else {}
             document.update("views", self._number, values=dict.fromkeys(others) | own)
-            if not any("place" in view for view in self.session.entries("views")):
-                document.set("marks", value=None)
+            self._drop_unused_marks()
+        if dropped:
+            self.session.say("The view's earlier scale was dropped. Undo brings it back.")
+
+    def _drop_unused_marks(self) -> None:
+        if not any("place" in view for view in self.session.entries("views")):
+            self.session.document.set("marks", value=None)
 
     def _measure(self) -> None:
         self._pose = "length"
@@ -175,6 +181,7 @@ class Views(QWidget):
         with self.session.editing() as document:
             document.set("views", self._number, value=None)
             self._deal_frames(views)
+            self._drop_unused_marks()
 
     def _deal_frames(self, before: list[dict[str, Any]]) -> None:
         """Let the views take the frames in turn, unless the user has shared them out otherwise."""
