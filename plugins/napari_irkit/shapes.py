@@ -32,6 +32,8 @@ class ShapeEditor(QObject):
     ----------
     adding : str
         The table that gets the next shape drawn. For boxes, a click gives a spot.
+    is_held : bool
+        Whether the mouse is down on the layer. Any change to the layers would end its drawing.
     """
 
     tool_changed = Signal()
@@ -46,7 +48,7 @@ class ShapeEditor(QObject):
         self._shown: tuple[Any, ...] = ()
         self._removed: list[Place] = []
         self._drawing = False
-        self._moved = self._held = False
+        self._moved = self.is_held = False
         self._commit_soon = QTimer(self, singleShot=True)  # once napari's own handlers have ended
         self._commit_soon.timeout.connect(self._commit)
         self.layer.events.data.connect(self._on_data)
@@ -63,8 +65,6 @@ class ShapeEditor(QObject):
 
     def refresh(self) -> None:
         """Draw what the study holds, unless that is on show: the user may be drawing."""
-        if self._held:
-            return
         layout, entries = self._layout, self._entries() if self.session.has_its_wall else {}
         outlines = {at: outline_for(at[0], entry, layout) for at, entry in entries.items()}
         placed = {at: outline for at, outline in outlines.items() if outline}
@@ -160,14 +160,14 @@ class ShapeEditor(QObject):
             self._commit_soon.start()
 
     def _on_drag(self, layer: Shapes, event: Any) -> Iterator[None]:
-        self._held = True
+        self.is_held = True
         try:
             yield
             while event.type == "mouse_move":
                 self._moved = True  # napari's own callback comes next, and redraws the shape
                 yield
         finally:
-            self._moved = self._held = False
+            self._moved = self.is_held = False
         QTimer.singleShot(1, self.session.update)  # takes up what the drag interrupted
 
     def _edits(self) -> dict[Place, dict[str, Any]]:

@@ -203,6 +203,8 @@ class Stage(QObject):
     def refresh(self) -> None:
         """Remake the layers whose source has changed."""
         session, preview = self.session, self.session.preview
+        if self.zones.is_held:  # letting go brings it back here
+            return
         if self._is_new("frames", session.frames):
             self._remake_camera()
         if self._is_new("preview", preview):
@@ -284,6 +286,8 @@ class Stage(QObject):
         self._alarm, self.alarm_lack = ("", words) if alarm is None else (words, "")
         if alarm is not None and left_out is not None and self.display.alarm not in ISOTHERMS:
             alarm &= ~left_out
+        if left_out is None and scene and session.picture is not None:
+            left_out = np.zeros(scene.grid.shape, bool)  # stepping then changes no layers
         thermal.cover(alarm, left_out)
 
     def _place_photo(self) -> None:
@@ -317,7 +321,8 @@ class Stage(QObject):
         above: list[Layer | None] = [thermal.overlay, self.tool]
         if self.shows_wall:
             maps = sorted(self.maps.values(), key=lambda layer: not isinstance(layer, Image))
-            marks = self.marks.layer if self.marks.layer.nshapes else None
+            has_marks = self.marks.layer.nshapes or self.session.picture is not None
+            marks = self.marks.layer if has_marks else None
             above = [
                 *maps,
                 thermal.overlay if thermal.layer.visible else None,
