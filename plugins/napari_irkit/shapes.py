@@ -32,8 +32,6 @@ class ShapeEditor(QObject):
     ----------
     adding : str
         The table that gets the next shape drawn. For boxes, a click gives a spot.
-    is_held : bool
-        Whether the mouse is down on the layer. Any change to the layers would end its drawing.
     """
 
     tool_changed = Signal()
@@ -48,7 +46,7 @@ class ShapeEditor(QObject):
         self._shown: tuple[Any, ...] = ()
         self._removed: list[Place] = []
         self._drawing = False
-        self._moved = self.is_held = False
+        self._moved = self._held = False
         self._commit_soon = QTimer(self, singleShot=True)  # once napari's own handlers have ended
         self._commit_soon.timeout.connect(self._commit)
         self.layer.events.data.connect(self._on_data)
@@ -57,6 +55,11 @@ class ShapeEditor(QObject):
         self.layer.events.set_data.connect(self._follow)
         self.layer.mouse_drag_callbacks.append(self._on_drag)
         self.layer.selected_data.events.items_changed.connect(self._on_selection)
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a shape is being drawn or not yet written. Redrawing now would lose it."""
+        return self._held or self._commit_soon.isActive()
 
     @property
     def _layout(self) -> Layout:
@@ -160,14 +163,14 @@ class ShapeEditor(QObject):
             self._commit_soon.start()
 
     def _on_drag(self, layer: Shapes, event: Any) -> Iterator[None]:
-        self.is_held = True
+        self._held = True
         try:
             yield
             while event.type == "mouse_move":
                 self._moved = True  # napari's own callback comes next, and redraws the shape
                 yield
         finally:
-            self._moved = self.is_held = False
+            self._moved = self._held = False
         QTimer.singleShot(1, self.session.update)  # takes up what the drag interrupted
 
     def _edits(self) -> dict[Place, dict[str, Any]]:

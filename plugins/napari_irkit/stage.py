@@ -203,7 +203,7 @@ class Stage(QObject):
     def refresh(self) -> None:
         """Remake the layers whose source has changed."""
         session, preview = self.session, self.session.preview
-        if self.zones.is_held:  # letting go brings it back here
+        if self.zones.is_busy:  # letting go brings it back here
             return
         if self._is_new("frames", session.frames):
             self._remake_camera()
