@@ -76,12 +76,14 @@ def bridge_maps(
     if wall.ndim == 2:
         check_difference(temp_reference[0] - sound_level(as_frames(wall).values, grid, plain))
     factors = partial(_factors, grid, plain, off_wall(wall, grid), temp_reference)
-    factor = labelled_like(wall, map_numbered(factors, wall, grid.shape))
+
+    def factors_times(scales: NDArray) -> Any:
+        return labelled_like(wall, map_numbered(partial(factors, scales), wall, grid.shape))
+
+    factor = factors_times(np.ones(len(temp_reference)))
     if flux_sound is None:
         return _dataset(wall, factor, None)
-    flux = at_frames(flux_sound, wall, "flux_sound", "W/m2").astype(np.float32)
-    level = xr.Variable(as_frames(wall).dims[:-2], flux if wall.ndim == 3 else flux[0])
-    return _dataset(wall, factor, factor * level)
+    return _dataset(wall, factor, factors_times(at_frames(flux_sound, wall, "flux_sound", "W/m2")))
 
 
 def maps_from_flux(
@@ -123,15 +125,17 @@ def _factors(
     sound: list[Region],
     foil: Image,
     reference: NDArray,
+    scales: NDArray,
     numbers: NDArray,
     frames: Image,
 ) -> Image:
     factors, areas = np.empty_like(frames), [region.area for region in sound]
-    for out, temp_reference, frame in zip(factors, reference[numbers], frames, strict=True):
+    for out, number, frame in zip(factors, numbers, frames, strict=True):
+        temp_reference, scale = reference[number], scales[number]
         means, shares = np.transpose([mean_and_share(region, frame, grid) for region in sound])
         level = means @ areas / sum(areas)
         if shares.min() >= MOSTLY and abs(temp_reference - level) >= LEAST_DIFFERENCE:
-            at_0, at_1 = incidence_factor(np.array([0.0, 1.0]), level, temp_reference)
+            at_0, at_1 = scale * incidence_factor(np.array([0.0, 1.0]), level, temp_reference)
             _along_line(frame.ravel(), at_0, at_1 - at_0, foil.ravel(), out.ravel())
         else:
             out[...] = np.nan

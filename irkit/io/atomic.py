@@ -14,7 +14,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import IO
 
@@ -32,6 +32,10 @@ def staged(target: Path) -> Iterator[Path]:
 
     A folder replaces a folder of that name whole, so the caller must know that it may.
     """
+    if _is_new_draft(target):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield target
+        return
     recover(target.parent)
     with _scratch(target.parent, target) as scratch:
         yield scratch / "new" / target.name
@@ -76,6 +80,12 @@ def recover(folder: Path) -> None:
                 if begun and parts <= {"lock", "new", "old", "spent"}:
                     _lock(scratch).close()
                     _settle(scratch)
+
+
+def _is_new_draft(path: Path) -> bool:
+    """Whether `path` is free and among drafts, which arrive together or not at all anyway."""
+    among = any(a.startswith(SCRATCH_PREFIX) and b == "new" for a, b in pairwise(path.parts))
+    return among and not os.path.lexists(path)
 
 
 def _scratches(folder: Path) -> list[Path]:

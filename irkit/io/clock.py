@@ -1,5 +1,6 @@
 """The time of each frame: as stored, or as the user gives it."""
 
+import math
 import os
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -33,9 +34,9 @@ def frame_times(
     else:
         return None, []
 
-    if not np.isfinite(shift_s):
+    if not math.isfinite(shift_s):
         raise DataError(f"clock_offset_s must be a number of seconds, not {shift_s}.")
-    times = times + _elapsed(shift_s)
+    times = times + _elapsed(shift_s) if shift_s else times
     return times, list(_check(times, stored=given is None))
 
 
@@ -46,7 +47,7 @@ def _check(times: NDArray, stored: bool) -> Iterator[Caveat]:
             f"The camera's clock says {times[0].astype('M8[D]')}, and was probably never set. "
             "Where time matters, give times or clock_offset_s.",
         )
-    if (backwards := np.flatnonzero(times[1:] < times[:-1])).size:
+    if len(times) > 1 and (backwards := np.flatnonzero(times[1:] < times[:-1])).size:
         yield Caveat(
             "times_out_of_order",
             f"Time runs backwards after frame {backwards[0] + 1}. Check the order of the files "

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -159,12 +159,16 @@ def _plan_all(
 ) -> list[Conversion]:
     """Return each frame's conversion, shared among like frames, and add to `caveats`."""
     shape = first.shape
-    if (size := np.shape(request.settings.get("emissivity", 1))) not in ((), shape):
+    if (size := getattr(request.settings.get("emissivity"), "shape", ())) not in ((), shape):
         raise DataError(f"{frames[0][0]}: has the shape {shape}, but the emissivity map {size}.")
     plans: dict[Calibration, Conversion] = {}
     first_seen: dict[Caveat, Path] = {}
-    conversions = []
+    conversions: list[Conversion] = []
+    stored = frames[0][1].calibration
     for path, frame in frames:
+        if conversions and frame.calibration is stored:  # quicker to tell than its hash
+            conversions.append(conversions[-1])
+            continue
         if (conversion := plans.get(stored := frame.calibration)) is None:
             with naming(path):
                 meant, found = recalibrated(stored, request)
@@ -232,9 +236,9 @@ def _attrs(
         "format": first.format,
         "model": first.model,
         **first.details,
-        **{name: "map" if np.ndim(value) else value for name, value in settings.items()},
+        **{name: "map" if getattr(value, "ndim", 0) else value for name, value in settings.items()},
         **{name: value for name, value in optional.items() if value is not None},
         "has_photo": first.photo is not None,
         "files": [str(recording.path) for recording in recordings],
-        "warnings": [asdict(caveat) for caveat in dict.fromkeys(caveats)],
+        "warnings": [dict(vars(caveat)) for caveat in dict.fromkeys(caveats)],
     }

@@ -39,7 +39,9 @@ class Optics:
 
     def __post_init__(self) -> None:
         for name in ("emissivity", "transmission", "window_transmission"):
-            values = np.asarray(unmasked(getattr(self, name)), dtype=float)
+            if isinstance(given := getattr(self, name), float) and 0 < given <= 1:
+                continue
+            values = np.asarray(unmasked(given), dtype=float)
             # Cameras store 1 in single precision, sometimes a hair above.
             wrong = values[(values <= 0) | (values > 1 + 1e-6)]
             if wrong.size:
@@ -53,6 +55,8 @@ class Optics:
             (self.transmission, self.temp_air),
             (self.window_transmission, self.temp_window),
         ):
+            if isinstance(share, float) and share == 1 and isinstance(temperature, float):
+                continue
             passed = np.asarray(unmasked(share), dtype=float)
             # A layer that adds nothing may well have a meaningless temperature.
             added = np.where(passed == 1, 0.0, (1 - passed) * curve.signal(temperature))
@@ -168,7 +172,9 @@ def air_transmission(
         )
     air = atmosphere or Atmosphere()
     with np.errstate(all="ignore"):
-        saturated = np.exp(np.polyval([6.8455e-7, -2.7816e-4, 0.06939, 1.5587], temp_air))
+        saturated = np.exp(
+            ((6.8455e-7 * temp_air - 2.7816e-4) * temp_air + 0.06939) * temp_air + 1.5587
+        )
         water, path = np.sqrt(humidity_pct / 100 * saturated), np.sqrt(distance_m)
         first = np.exp(-path * (air.alpha1 + air.beta1 * water))
         second = np.exp(-path * (air.alpha2 + air.beta2 * water))

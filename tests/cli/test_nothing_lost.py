@@ -85,9 +85,11 @@ def test_a_map_from_a_script_and_a_copy_of_a_map_are_the_users(tmp_path):
 
 def test_a_stale_map_stays_if_it_was_edited(tmp_path):
     irkit.run(write_study(tmp_path, steady={"upscale": 2})).save("out")
-    tifffile.memmap("out/maps/upscaled.tif")[0, 0] = 99
+    with tifffile.TiffFile("out/maps/upscaled.tif", mode="r+") as tiff:  # its receipt stays
+        tiff.pages[0].tags["Software"].overwrite("mine")
     irkit.run(write_study(tmp_path)).save("out")
-    assert tifffile.imread("out/maps/upscaled.tif")[0, 0] == 99
+    with tifffile.TiffFile("out/maps/upscaled.tif") as tiff:
+        assert tiff.pages[0].software == "mine"
 
 
 def test_moved_results_and_those_without_their_report_are_still_known(tmp_path):

@@ -3,11 +3,14 @@
 import mpmath
 import numpy as np
 import pytest
+import scipy.constants
 from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import levinson_durbin
 
+from irkit.core import constants
+from irkit.core.ranks import quantile
 from irkit.core.residuals import effective_sample_size, whiteness
 from irkit.core.sampling import _split_r_hat
 from irkit.inverse import invert_laplace
@@ -46,3 +49,16 @@ def test_de_hoog():
     assert invert_laplace(slab, times, method="de_hoog") == pytest.approx(
         np.float64(theirs), rel=1e-6
     )
+
+
+def test_the_constants_are_scipys():
+    for name in ("zero_Celsius", "micro", "c", "h", "k", "sigma"):
+        expected = getattr(scipy.constants, name)
+        assert getattr(constants, name) == pytest.approx(expected, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 1000])
+def test_quantiles_are_numpys(count):
+    values = np.random.default_rng(count).normal(size=count).round(1)
+    for share in (0, 0.002, 0.25, 0.5, 0.998, 1):
+        assert quantile(values.copy(), share) == pytest.approx(np.quantile(values, share))

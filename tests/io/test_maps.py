@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import tifffile
 import xarray as xr
+from PIL import Image
 from roifile import ROI_TYPE, ImagejRoi
 
 import irkit
@@ -177,3 +178,17 @@ def test_a_file_with_no_selection_is_refused(tmp_path, data, words):
     (tmp_path / "a.roi").write_bytes(data)
     with pytest.raises(FileError, match=words):
         read_rois(tmp_path / "a.roi")
+
+
+def test_a_packed_map_is_exact_and_needs_only_zlib(tmp_path):
+    values = np.random.default_rng(0).normal(20, 0.3, (60, 80)).round(2).astype(np.float32)
+    values[3, 4] = np.nan
+    coords = irkit.geometry.Grid(values.shape, 0.01).coords()
+    written = xr.DataArray(values, coords, ("y", "x"), attrs={"units": "degC"})
+    irkit.io.write_tiff(path := tmp_path / "wall.tif", written, compress=True)
+    assert path.stat().st_size < 0.7 * values.nbytes
+    with tifffile.TiffFile(path) as tiff:
+        assert (tiff.pages[0].compression, tiff.pages[0].predictor) == (8, 1)
+    np.testing.assert_array_equal(Image.open(path), values)
+    for read in (irkit.read, irkit.io.read_map):
+        xr.testing.assert_equal(read(path), written)

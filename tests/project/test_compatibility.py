@@ -8,6 +8,7 @@ import pytest
 
 import irkit
 from irkit.study import load_results, load_study
+from tests.io.cameras import builders
 from tests.project.interface import RECORD, breaks, broken, current
 
 RELEASED = sorted(Path(__file__).parent.glob("format-*/*/"))
@@ -67,6 +68,16 @@ def test_importing_and_help_load_nothing_heavy():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not heavy & set(loaded.stdout.split())
+
+
+def test_describing_a_picture_loads_numpy_alone(tmp_path):
+    (picture := tmp_path / "wall.jpg").write_bytes(
+        builders.flir_jpeg(builders.flir(builders.wall()))
+    )
+    code = "import sys; from irkit.cli import main\ntry: main()\nfinally: print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code, "info", picture], text=True)
+    assert "flir_jpeg" in loaded.split()
+    assert not {"pandas", "xarray", "numba", "scipy", "dask", "matplotlib"} & set(loaded.split())
 
 
 @pytest.mark.parametrize(

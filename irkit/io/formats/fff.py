@@ -1,5 +1,6 @@
 """FLIR's container: one frame with its calibration, as in a JPEG, an FFF file or a sequence."""
 
+import math
 import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,8 +8,6 @@ from datetime import datetime, timedelta
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import BinaryIO
-
-import numpy as np
 
 from irkit.core import Caveat
 from irkit.io.binary import Span, celsius, decimal, read_at, read_spans, text_field
@@ -182,13 +181,13 @@ def _calibration(head: bytes, planck: bytes) -> Calibration:
         window_transmission=decimal(transmission),
         temp_window=celsius(window),
     )
-    if not (np.isfinite([r1, r2, b, f, *atmosphere]).all() and min(r1, r2, b) > 0):
+    if not (all(map(math.isfinite, (r1, r2, b, f, *atmosphere))) and min(r1, r2, b) > 0):
         advice = (
             "It holds counts but no valid calibration; the camera is not radiometric, or the file "
             "is damaged. Ask for the counts (counts=True, --counts)."
         )
         return Calibration("counts", advice=advice)
-    limited = 0 < floor < ceiling < np.inf
+    limited = 0 < floor < ceiling < math.inf
     return Calibration(
         "counts",
         settings=settings,

@@ -5,7 +5,6 @@ import mmap
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -120,7 +119,6 @@ def _is_padding(file: BinaryIO, start: int, stop: int, frame_bytes: int) -> bool
 def _sound(found: list[Any]) -> list[Any]:
     """Put None for frames of an odd size, or without the calibration that others have."""
 
-    @cache
     def is_calibrated(stored: Calibration) -> bool:
         values = stored.settings.stated()
         shares = (values.get(name, 0) for name in ("emissivity", "window_transmission"))
@@ -128,7 +126,9 @@ def _sound(found: list[Any]) -> list[Any]:
 
     if len(found) == 1:
         return found
-    kinds = [each and (is_calibrated(each[0].calibration), each[1]) for each in found]
+    distinct = {id(each[0].calibration): each[0].calibration for each in filter(None, found)}
+    calibrated = {key: is_calibrated(stored) for key, stored in distinct.items()}
+    kinds = [each and (calibrated[id(each[0].calibration)], each[1]) for each in found]
     counts = Counter(filter(None, kinds))
     usual = max(counts, key=lambda kind: (kind[0], counts[kind]))
     return [each if kind == usual else None for each, kind in zip(found, kinds, strict=True)]

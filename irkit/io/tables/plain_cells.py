@@ -5,11 +5,12 @@ openpyxl makes several objects of each cell, which takes four times as long.
 
 import re
 from collections.abc import Iterator
+from html import unescape
 from typing import Any
 
 _CELL = re.compile(
     rb'<c r="([A-Z]{1,3})([1-9]\d{0,6})"(?: s="(\d+)")?(?: t="(n|s|inlineStr)")?'
-    rb"(?: ?/>|><v>([-+.\deE]+)</v></c>|><is><t>([^<&\r_]+)</t></is></c>)"
+    rb"(?: ?/>|></c>|><v>([-+.\deE]+)</v></c>|><is><t>([^<\r_]+)</t></is></c>)"
 )
 _ANY_CELL = re.compile(rb"[<:]c[\s/>]")
 _UTF_8 = re.compile(rb"""(?i)(<\?xml[^>]*encoding=["']utf-8["'][^>]*>\s*)?<worksheet""")
@@ -35,7 +36,7 @@ def _converted(page: Any, xml: bytes) -> Iterator[Cell]:
     for letters, row, styled, kind, number, words in (m.groups() for m in _CELL.finditer(xml)):
         style = int(styled or 0)
         if not number:
-            value = words.decode() if words else None
+            value = unescape(words.decode()) if words else None
         elif kind == b"s":
             value = page._shared_strings[int(number)]
         else:
