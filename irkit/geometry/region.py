@@ -91,7 +91,7 @@ class Region:
         bands, ends = np.nonzero(np.diff(inside[tops], prepend=False, append=False))
         x0, x1 = ends[::2], ends[1::2]
         y0, y1 = tops[bands[::2]], np.append(tops, len(inside))[bands[::2] + 1]
-        boxes = np.moveaxis([[x0, y0], [x1, y0], [x1, y1], [x0, y1]], -1, 0)
+        boxes = np.moveaxis(np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]), -1, 0)
         region = joined(list(grid.from_index(boxes - 0.5)))
         rows, columns = slice(y0.min(), y1.max()), slice(x0.min(), x1.max())
         region._windows[grid] = (rows, columns), inside[rows, columns].astype(float)

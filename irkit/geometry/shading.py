@@ -77,7 +77,7 @@ def find_shading(picture: Any) -> Shading:
 def _terms(shape: tuple[int, ...]) -> list[NDArray]:
     """The terms of the fit in each block, which all of a camera's pictures share."""
     squared = radius_squared(shape)
-    y, x = (np.indices(shape).T - (np.array(shape) - 1) / 2).T / np.hypot(*shape) * 2
+    y, x = (np.indices(shape).T - (np.array(shape) - 1) / 2).T / np.hypot(shape[0], shape[1]) * 2
     layers = squared, squared**2, x**2 - y**2, x * y, x, y, np.ones(shape)
     return [_block_means(each) for each in layers]
 

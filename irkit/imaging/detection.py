@@ -298,7 +298,7 @@ def _is_known(place: NDArray, margin: float, features: list[Feature]) -> bool:
         x, y = each.ends.T.tolist()
         if max(left - max(x), min(x) - right, top - max(y), min(y) - bottom) < radius:
             on |= each.distance(points) < radius
-    return 2 * np.count_nonzero(on) >= len(on)
+    return bool(2 * np.count_nonzero(on) >= len(on))
 
 
 def _continues(piece: Feature, line: Feature) -> bool:

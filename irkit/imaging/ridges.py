@@ -119,7 +119,7 @@ def _ridge_points(level: Level, least: float) -> tuple[NDArray, NDArray, NDArray
     angle = np.arctan2(-2 * xy, yy - xx) / 2
     angle[np.isnan(angle)] = 0
     cos, sin = np.cos(angle), np.sin(angle)
-    y, x = np.indices(image.shape, np.float32)
+    y, x = as_image(np.indices(image.shape, np.float32))
 
     def sides(step: int) -> list[Image]:
         return [_at(image, x + each * cos, y + each * sin) for each in (step, -step)]

@@ -45,7 +45,7 @@ def read_block(path: Path, offset: int, shape: tuple[int, int], dtype: str = "<u
 def read_pixels(path: Path, spans: tuple[Span, ...], shape: tuple[int, int], dtype: str) -> NDArray:
     """Return the same from the `spans` that they fill, read straight into their place."""
     pixels = np.empty(shape, dtype)
-    rest = memoryview(pixels.reshape(-1).view(np.uint8))
+    rest = pixels.reshape(-1).view(np.uint8).data
     with io.FileIO(path) as file:
         for offset, length in spans:
             file.seek(offset)

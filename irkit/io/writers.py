@@ -190,7 +190,11 @@ class _PackedTiff:
 
     def __init__(self, *description: Any) -> None:
         # A predictor would need more than tifffile alone, and packs a camera's few levels worse.
-        packing = {"compression": "zlib", "compressionargs": {"level": 1}, "maxworkers": 1}
+        packing: dict[str, Any] = {
+            "compression": "zlib",
+            "compressionargs": {"level": 1},
+            "maxworkers": 1,
+        }
         self._write = partial(_create_tiff, *description, **packing)
 
     def __setitem__(self, region: tuple[slice, ...], values: NDArray) -> None:

@@ -123,7 +123,7 @@ class Axis:
 def _worded(values: NDArray) -> list[str]:
     """Write all with the fewest decimals that are true; very small or large ones as powers."""
     span = np.ptp(values) if values.size else 0
-    exact = (n for n in range(8) if np.all(abs(values.round(n) - values) <= 1e-3 * span))
+    exact = (n for n in range(6) if np.all(abs(values.round(n) - values) <= 1e-3 * span))
     decimals = next(exact, None) if np.all(abs(values) < 1e7) else None
     form = "z.10g" if decimals is None else f"z.{decimals}f"
     return [f"{each:{form}}".replace("-", "−") for each in values]

@@ -1,5 +1,7 @@
 """Laying out panels with their ticks, labels and colour bars."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
@@ -15,7 +17,8 @@ from irkit.report.svg.panel import Panel
 _TICK, _PAD, _EDGE, _LINE = 3.5, 3.5, 7.0, NORMAL + 4
 # Ticks are at least this far apart, along x and along y.
 _APART = 3 * NORMAL, 2 * NORMAL
-_THIN = {"fill": "none", "stroke_width": 0.8}
+_MOST_BEYOND = 60  # for words that reach past a panel's right edge
+_THIN: dict[str, Any] = {"fill": "none", "stroke_width": 0.8}
 
 
 def figure_svg(panels: NDArray, size: tuple[float, float]) -> bytes:
@@ -54,12 +57,26 @@ def _margins(panel: Panel, width: float, height: float) -> NDArray:
     """Return the room that a panel needs to its left, above it, to its right and below it."""
     legend = Legend(panel, width)
     top = max(_LINE * bool(panel.titles), (legend.size[1] + _PAD) * legend.is_above)
-    right = _PAD
+    frame, (values, words) = (
+        Frame(panel.xaxis, panel.yaxis, 0, 0, width, height),
+        _along(panel.xaxis, width),
+    )
+    ends = [each.right(frame) for each in panel.labels]
+    ends += [
+        width * share + text_width(each) / 2
+        for share, each in zip(frame.x.share(values), words, strict=True)
+    ]
+    right = np.clip(max(ends, default=0) - width - _PAD, _PAD, _MOST_BEYOND)
     if panel.colour_bar:
         right = sum(_bar_sizes(width)) + _breadth(_bar_axis(panel), height)
-    panel.xaxis.ticks(width / _APART[0])
     bottom = _TICK + _LINE * (1 + bool(panel.xaxis.label or panel.xaxis.note))
     return np.array([_breadth(panel.yaxis, height), top, right, bottom]) + _EDGE
+
+
+def _along(axis: Axis, width: float) -> tuple[NDArray, list[str]]:
+    """Return the ticks of a level axis, fewer if their words are wide."""
+    words = axis.ticks(width / _APART[0])[1]
+    return axis.ticks(width / max(_APART[0], *(text_width(each) + _PAD for each in words), 0))
 
 
 def _breadth(axis: Axis, height: float) -> float:
@@ -71,7 +88,7 @@ def _breadth(axis: Axis, height: float) -> float:
 def _drawn(panel: Panel, frame: Frame, number: int) -> str:
     left, top, width, height = frame.left, frame.top, frame.width, frame.height
     right, bottom = left + width, top + height
-    values, words = frame.x.ticks(width / _APART[0])
+    values, words = _along(frame.x, width)
     xs = left + width * frame.x.share(values)
     ys = bottom - height * frame.y.share(frame.y.ticks(height / _APART[1])[0])
     grid = "".join([f"M{x:.1f} {top:.1f}V{bottom:.1f}" for x in xs])
@@ -133,7 +150,7 @@ def _colour_bar(panel: Panel, frame: Frame) -> str:
         return ""
     gap, width = _bar_sizes(frame.width)
     left = frame.left + frame.width + gap
-    box = {"x": left, "y": frame.top, "width": width, "height": frame.height}
+    box: dict[str, Any] = {"x": left, "y": frame.top, "width": width, "height": frame.height}
     ramp = Image.fromarray(colour_table(panel.colour_bar[0].table)[::-1, None])
     return (
         raster(ramp, "png", **box)

@@ -123,6 +123,11 @@ class Label:
     ground: str | None = None
     alpha: float = 1
 
+    def right(self, frame: Frame) -> float:
+        """Return where its words end."""
+        beyond = text_width(self.words, self.size) / (2 if self.anchor == "middle" else 1)
+        return frame.place(*self.at)[0, 0] + self.shift[0] + beyond
+
     def draw(self, frame: Frame) -> str:
         x, y = frame.place(*self.at)[0] + self.shift
         words = text(x, y, self.words, self.anchor, self.size, fill=self.colour)
@@ -162,7 +167,7 @@ def picture(layers: list[Layer], frame: Frame) -> str:
         y=frame.top,
         width=frame.width,
         height=frame.height,
-        style="image-rendering:pixelated" if zoom > 6 else None,
+        style="image-rendering:pixelated" if zoom > 3 else None,
     )
 
 

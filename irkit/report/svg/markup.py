@@ -17,7 +17,7 @@ _WIDTHS |= dict.fromkeys("mwMW%…", 0.95) | dict.fromkeys("−=±+", 0.84)
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def element(name: str, content: str = "", **attributes: object) -> str:
+def element(name: str, content: str = "", /, **attributes: object) -> str:
     """Return an element, without the attributes that are None.
 
     >>> element("path", d="M0 0h1", stroke_width=1 / 3, fill=None)

@@ -52,7 +52,8 @@ class Panel:
     ) -> None:
         style = linestyle or fmt.lstrip(".osv^")
         line = Line(
-            *(each if each is _ACROSS else as_numbers(each) for each in (x, y)),
+            x if x is _ACROSS else as_numbers(x),
+            y if y is _ACROSS else as_numbers(y),
             color or next(self._colours),
             linewidth,
             _DASHES.get(style) if isinstance(style, str) else style[1],

@@ -35,7 +35,8 @@ class Map(xr.DataArray):
         attrs = {"units": unit, "long_name": title, "note": note}
         attrs |= {"quantity": "surface"} if unit == "degC" else {}
         # xarray's checked constructor would import Dask, which a study of one picture never needs.
-        indexes, coords = {}, {}
+        indexes: dict[Any, Any] = {}
+        coords: dict[Any, Any] = {}
         for dim, (_, centres, about) in grid.coords().items():
             indexes[dim] = PandasIndex(pd.Index(centres), dim)
             coords |= indexes[dim].create_variables()

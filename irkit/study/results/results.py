@@ -228,19 +228,10 @@ class Results:
             return self.zones[keys[1]].label(keys[-1])
         return LABELS.get(keys[-1], keys[-1])
 
-    def complete(self, study: Study, *, digests: bool = True) -> "Results":
+    def complete(self, study: Study) -> "Results":
         """Gather the estimates' warnings and record the inputs, as `run` does; return these."""
-        if self.scene and (walk := self.scene.walk):
-            self.marks, self.maps = dict(walk.placement.marks), self.maps | walk_maps(walk)
-            self.views = {self.scene.layout.views[0].name: walk_facts(walk)}
-        main = [each for keys, each in self.estimates().items() if keys[:2] != ("wall", "methods")]
-        carried = [caveat for estimate in main for caveat in estimate.warnings]
-        self.warnings = list(dict.fromkeys([*self.warnings, *carried]))
-        self.report = study.report.model_copy(update={"pdf": True} if self.pictures else {})
-        self.files = list(dict.fromkeys([*filter(Path.is_file, [study.path]), *self.files]))
-        self.inputs = {
-            relative_name(file, study.path.parent): sha256(file) for file in self.files if digests
-        }
+        gather(self, study)
+        self.inputs = {relative_name(file, study.path.parent): sha256(file) for file in self.files}
         return self
 
     def summary(self) -> pd.DataFrame:
@@ -387,3 +378,15 @@ def _zone_facts(zone: ZoneResult) -> dict[str, Any]:
         "edges_m": zone.edges_m and [float(edge) for edge in zone.edges_m],
     }
     return zone.facts | {key: fact for key, fact in facts.items() if fact is not None}
+
+
+def gather(results: Results, study: Study) -> None:
+    """Do all of :meth:`Results.complete` but for reading the inputs for their digests."""
+    if results.scene and (walk := results.scene.walk):
+        results.marks, results.maps = dict(walk.placement.marks), results.maps | walk_maps(walk)
+        results.views = {results.scene.layout.views[0].name: walk_facts(walk)}
+    main = [each for keys, each in results.estimates().items() if keys[:2] != ("wall", "methods")]
+    carried = [caveat for estimate in main for caveat in estimate.warnings]
+    results.warnings = list(dict.fromkeys([*results.warnings, *carried]))
+    results.report = study.report.model_copy(update={"pdf": True} if results.pictures else {})
+    results.files = list(dict.fromkeys([*filter(Path.is_file, [study.path]), *results.files]))

@@ -24,7 +24,7 @@ from irkit.study.methods.shared.basics import (
 from irkit.study.methods.shared.envelope import add_assessment, detect, on_envelope, side_seen
 from irkit.study.methods.survey import mark_bridges
 from irkit.study.results.details import StudyDetails
-from irkit.study.results.results import PICTURE_MAPS, Results
+from irkit.study.results.results import PICTURE_MAPS, Results, gather
 from irkit.study.scene.scene import Scene
 from irkit.study.sensors.sensors import Sensors
 
@@ -99,7 +99,8 @@ def _surveyed(study: Study, sensors: Sensors) -> Results:
         check_side(scene, scene.sound_level(scene.temperature))
     results.warnings += [*caveats, *_condition_caveats(scene)]
     results.warnings = [each for each in results.warnings if each not in sensors.warnings]
-    return results.complete(study, digests=False)  # the building records them, each once
+    gather(results, study)  # the building records the inputs, each once
+    return results
 
 
 def _condition_caveats(scene: Scene) -> list[Caveat]:
