@@ -64,9 +64,9 @@ def main() -> None:
         estate, out = inputs.write_estate(folder / "estate", PICTURES), folder / "out"
         unit = partial(command, inputs.PEERS, picture, script=_FLYR)
 
-        def anew(*arguments: str | Path) -> Cost:
+        def anew(*arguments: str | Path, cores: int | None = None) -> Cost:
             shutil.rmtree(out, ignore_errors=True)
-            return command(*arguments, "-o", out)
+            return command(*arguments, "-o", out, cores=cores)
 
         def check_info(_: Cost) -> str:
             mean = json.loads(command("info", picture, "--json").printed)["mean"]
@@ -90,8 +90,10 @@ def main() -> None:
         )
         run, check_run = partial(anew, "run", study), lambda _: check_maps(irkit.run(study), out)
         beside_the_unit(f"`run {study.name}`, with its report", run, unit, 8, check_run, 7)
-        work = f"`batch` of {PICTURES} VarioCAM pictures, for each"
-        beside_the_unit(work, partial(anew, "batch", estate), unit, 0.8, check_batch, 3, PICTURES)
+        for cores, words in {1: "one core", 2: "two"}.items():
+            work = f"`batch` of {PICTURES} VarioCAM pictures, for each, on {words}"
+            batch = partial(anew, "batch", estate, cores=cores)
+            beside_the_unit(work, batch, unit, 0.8, check_batch, 3, PICTURES)
         size = (
             sum(file.stat().st_size for file in out.rglob("*") if file.is_file()) / PICTURES / 1e6
         )

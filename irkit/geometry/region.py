@@ -188,8 +188,8 @@ class Region:
         return (slice(low[1], high[1]), slice(low[0], high[0])), shares
 
     def _twice_triangles(self) -> NDArray:
-        x, y = self.vertices.T
-        return x * np.roll(y, -1) - np.roll(x, -1) * y
+        x, y = np.concatenate([self.vertices, self.vertices[:1]]).T
+        return x[:-1] * y[1:] - x[1:] * y[:-1]
 
 
 ZoneLike = Region | ArrayLike

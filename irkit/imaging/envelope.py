@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from irkit.core.averaging import as_picture
 from irkit.core.pictures import Image, as_image, labelled_like
+from irkit.core.ranks import quantile
 from irkit.imaging.filters import blur, filter_known, robust_sigma
 
 Mask = NDArray[np.bool_]
@@ -113,7 +114,7 @@ def _edges(picture: Image) -> tuple[Mask, float]:
     # A blur leaves a gentle slope as it is, and flattens a step.
     steps = np.nan_to_num(slope(_FINE) - slope(_COARSE)).clip(0) / _SLOPE_OF_STEP
     known = np.isfinite(picture)
-    least = max(_LEAST_STEP, _ABOVE_TEXTURE * float(np.median(steps[known])) if known.any() else 0)
+    least = max(_LEAST_STEP, _ABOVE_TEXTURE * quantile(steps[known], 0.5) if known.any() else 0)
     steep = (steps > least) & known
     _, pieces, boxes, _ = cv2.connectedComponentsWithStats(steep.view(np.uint8))
     spans = np.hypot(boxes[:, cv2.CC_STAT_WIDTH], boxes[:, cv2.CC_STAT_HEIGHT])
@@ -129,7 +130,7 @@ def _surfaces(picture: Image, edges: Mask) -> list[_Surface]:
     for _ in range(round(2.5 * radius)):  # up to the edges, and into their corners
         labels = np.where((labels == 0) & ~edges, cv2.dilate(labels, _NEIGHBOURS), labels)
     masks = ((labels == label) & known for label in np.unique(labels[known & (labels > 0)]))
-    return [_Surface(mask, float(np.median(picture[mask]))) for mask in masks]
+    return [_Surface(mask, quantile(picture[mask], 0.5)) for mask in masks]
 
 
 def _is_sky(surface: _Surface, picture: Image) -> bool:
@@ -150,13 +151,16 @@ def _wall(surfaces: list[_Surface], picture: Image, step: float) -> Mask:
     free = [each for each in large if not any(other.encloses(each) for other in large)]
 
     def grown(wall: Mask) -> Mask:
-        low, high = np.quantile(picture[wall], _ALIKE) + np.array([-step, step])
+        low, high = (
+            quantile(picture[wall], _ALIKE[0]) - step,
+            quantile(picture[wall], _ALIKE[1]) + step,
+        )
         off_slope = picture - _plane(picture, wall)
         leeway = _ON_SLOPE - 2 * robust_sigma(off_slope[wall])  # an uneven wall foretells nothing
         joining = (
             each.mask
             for each in free
-            if low < each.temperature < high or abs(np.median(off_slope[each.mask])) < leeway
+            if low < each.temperature < high or abs(quantile(off_slope[each.mask], 0.5)) < leeway
         )
         alike = np.any([wall, *joining], 0)
         return wall if (alike == wall).all() else grown(alike)
@@ -181,7 +185,7 @@ def _panels(surfaces: list[_Surface], wall: Mask, picture: Image) -> Mask:
     Such is an outer wall between warmer partitions, or a specimen in its surround.
     """
     near = cv2.distanceTransform((~wall).view(np.uint8), cv2.DIST_L2, 3) <= _FRAMELESS_PX
-    typical, panels = np.median(picture[wall]), np.zeros(wall.shape, bool)
+    typical, panels = quantile(picture[wall], 0.5), np.zeros(wall.shape, bool)
     for each in surfaces:
         outline = each.mask & (cv2.erode(each.mask.view(np.uint8), _NEIGHBOURS) == 0)
         meets = near[outline].sum() > _MEETING * outline.sum()

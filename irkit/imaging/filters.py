@@ -18,7 +18,8 @@ def filter_known(linear: Callable[[Image], NDArray], image: NDArray, least: floa
     known = np.isfinite(image)
     filled = image if known.all() else np.where(known, image, 0)
     total, weight = linear(as_image(filled)), linear(as_image(known))
-    return as_image(total / np.where(weight > least, weight, np.nan))
+    enough = weight > least
+    return as_image(total / (weight if enough.all() else np.where(enough, weight, np.nan)))
 
 
 def blur(image: NDArray, sigma: float) -> Image:

@@ -185,7 +185,9 @@ class _Band:
         across = np.array([-dy, dx]) / np.hypot(dx, dy)
         count = _PIECES * int(np.clip(np.hypot(dx, dy) / picture.scale / _PIECES, 1, 6))
         stations = np.linspace(ends[0], ends[1], count)
-        strip = picture.sample(stations[:, None] + offsets[:, None] * across)
+        # With x and y apart in memory, as NumPy is slow along a short last axis.
+        points = stations.T[:, :, None] + np.multiply.outer(across, offsets)[:, None]
+        strip = picture.sample(np.ascontiguousarray(points).transpose(1, 2, 0))
         cut = strip.reshape(_PIECES, -1, len(offsets)).swapaxes(0, 1)
         pieces = Strip(offsets, offsets, cut).profile
         # The median, so that a crossing bridge does not count.
@@ -263,16 +265,16 @@ def _offsets(picture: Level, scale: int) -> NDArray:
 
 def _section(offsets: NDArray, profile: NDArray, scale: int) -> _Section | None:
     """Follow a profile down from its top, on both sides, until it levels off."""
-    known = np.isfinite(profile)
-    near = np.abs(offsets) <= scale
-    if not known[near].all():
-        return None
+    known, near = np.isfinite(profile), np.abs(offsets) <= scale
     step = offsets[1] - offsets[0]
-    offsets, profile, near = offsets[known], profile[known], near[known]
+    if not known.all():
+        if not known[near].all():
+            return None
+        offsets, profile, near = offsets[known], profile[known], near[known]
     smooth = cv2.GaussianBlur(
         profile[None], (0, 1), 0.5 * scale / step, None, 0, cv2.BORDER_REPLICATE
     )[0]
-    top = int(np.flatnonzero(near)[smooth[near].argmax()])
+    top = int(near.argmax() + smooth[near].argmax())
     peak = float(profile[max(top - 1, 0) : top + 2].max())
     flanks = []
     for side in (slice(top, None, -1), slice(top, None)):
@@ -292,7 +294,7 @@ def _section(offsets: NDArray, profile: NDArray, scale: int) -> _Section | None:
         half = np.interp(fall / 2, descent, places[: foot + 1])
         run = step * fall / max((descent[1:] - descent[:-1]).max(initial=0), falls[steepest])
         flanks.append((fall, half, half + _TAILS * (places[foot] - half), run))
-    heights, halves, reaches, runs = np.transpose(flanks)
+    heights, halves, reaches, runs = np.array(flanks).T
     return (
         _Section(peak, peak - float(smooth[top]), heights, halves, reaches, runs)
         if heights.min() > 0

@@ -100,7 +100,7 @@ def find_lines(level: Level, least: float, shortest: float) -> list[tuple[float,
         along = np.array([normal[1], -normal[0]])
         span = spokes @ along
         ends = centre + np.outer([span.min() - 0.5, span.max() + 0.5], along)
-        lines.append((float(np.median(heights[members])), level.grid.from_index(ends)))
+        lines.append((quantile(heights[members], 0.5), level.grid.from_index(ends)))
     return lines
 
 

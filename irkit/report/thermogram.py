@@ -43,7 +43,9 @@ def coloured(results: Results, longer_side: int) -> Image.Image:
     paint(colours, in_colour(grey, "gray", 0, 1), np.isfinite(grey))
     colours[np.isnan(values)] = _UNKNOWN
     size = [max(1, round(longer_side * side / max(values.shape))) for side in values.shape[::-1]]
-    return Image.fromarray(colours).resize((size[0], size[1]), Image.Resampling.BICUBIC)
+    return Image.fromarray(colours).resize(
+        (size[0], size[1]), Image.Resampling.BICUBIC, reducing_gap=1.3
+    )
 
 
 def thermogram_svg(results: Results) -> bytes:

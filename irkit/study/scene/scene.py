@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from irkit.bridges import BridgeScan, scan_bridge, scan_smeared
 from irkit.bridges.smearing import Flow
 from irkit.core import Caveat, Estimate
+from irkit.core.ranks import quantile
 from irkit.geometry import Face, Grid, Rectifier, Region, stitch
 from irkit.geometry.faces import WALL, lies_on
 from irkit.geometry.profile import sample
@@ -158,7 +159,8 @@ class Scene:
             return mean_over(self.sound, image, grid or self.grid)
         if self.layout.beside:
             return self.anchor.mean(self.on_wall(image, grid), grid or self.grid)
-        return float(np.nanmedian(self.on_wall(image, grid)))
+        known = (wall := self.on_wall(image, grid))[np.isfinite(wall)]
+        return quantile(known, 0.5) if known.size else np.nan
 
     def scan(
         self,
