@@ -47,9 +47,7 @@ class Cells(NamedTuple):
         films = np.column_stack(np.broadcast_arrays(h_in, np.full(len(self.x), h_out)))
         arrays = (np.ascontiguousarray(each) for each in self[:4])
         plan = _STEADY if steady else _EXPANSIONS
-        stiffness, face, loads = _project(
-            *arrays, self.axisymmetric, films, plan, int(plan[:, 1:].sum())
-        )
+        stiffness, face, loads = _project(*arrays, self.axisymmetric, films, plan)
         rates, turn = np.linalg.eigh(stiffness)
         return Modes(rates, face @ turn, turn.mT @ loads)
 
@@ -63,10 +61,9 @@ def _project(
     axisymmetric: bool,
     films: NDArray,
     plan: NDArray,
-    size: int,
 ) -> tuple[NDArray, NDArray, NDArray]:
     """Return the conductances, the inner face and the loads in a basis of unit capacity."""
-    count, width = len(x), x.shape[1]
+    count, width, size = len(x), x.shape[1], int(plan[:, 1:].sum())
     stiffness, face = np.empty((count, size, size)), np.empty((count, width, size))
     loads = np.empty((count, size, 2))
     for each in range(count):
@@ -75,29 +72,26 @@ def _project(
         )
         basis, done = np.empty((size, own.size)), 0
         for expansion in plan:
-            factor = _factorise(own, expansion[0], stored, sideways, down, width)
+            factor = _factorise(own + expansion[0] * stored, sideways, down, width)
             for side in range(2):
                 source = exchange[side].copy()
                 for _ in range(int(expansion[1 + side])):
                     _substitute(factor, source)
                     _append_orthonormal(basis, done, source, stored)
-                    for node in range(own.size):
-                        source[node] = stored[node] * basis[done, node]
+                    source = stored * basis[done]
                     done += 1
-        flows = np.empty((size, own.size))
+        flows = own * basis
         for mode in range(size):
-            for node in range(own.size):
-                flows[mode, node] = own[node] * basis[mode, node]
-            for node in range(width):
-                face[each, node, mode] = basis[mode, node]
-            for side in range(2):
-                loads[each, mode, side] = _dot(basis[mode], exchange[side])
             for step, link in ((1, sideways), (width, down)):
                 for node in range(own.size - step):
                     flows[mode, node] -= link[node] * basis[mode, node + step]
                 for node in range(own.size - step):
                     flows[mode, node + step] -= link[node] * basis[mode, node]
         np.dot(basis, flows.T, stiffness[each])
+        np.dot(basis, exchange.T, loads[each])
+        for mode in range(size):
+            for node in range(width):
+                face[each, node, mode] = basis[mode, node]
     return stiffness, face, loads
 
 
@@ -127,21 +121,20 @@ def _network(
                 sideways[corner + right * width] += k * girth * depth[row] / 2 / step
                 for below in (0, width):
                     stored[corner + right + below] += capacity[row, column] * half * depth[row] / 2
-    for node in range(nodes):  # the last node has no link sideways, and the last row none down
-        own[node] = sideways[node] + down[node] + exchange[0, node] + exchange[1, node]
-        own[node] += sideways[node - 1] + down[node - width]
+    own += sideways + down + exchange[0] + exchange[1]
+    for node in range(1, nodes):
+        own[node] += sideways[node - 1]
+    for node in range(width, nodes):
+        own[node] += down[node - width]
     return own, sideways, down, stored, exchange
 
 
 @kernel
-def _factorise(
-    own: NDArray, rate: float, stored: NDArray, sideways: NDArray, down: NDArray, width: int
-) -> NDArray:
+def _factorise(own: NDArray, sideways: NDArray, down: NDArray, width: int) -> NDArray:
     """Return the band of L D Lᵀ: for each node 1/D, and then its column of L."""
     band = np.zeros((own.size + width, width + 1))
     for node in range(own.size):
-        band[node, 0] = own[node] + rate * stored[node]
-        band[node, 1], band[node, width] = -sideways[node], -down[node]
+        band[node, 0], band[node, 1], band[node, width] = own[node], -sideways[node], -down[node]
     for node in range(own.size):
         column = band[node]
         column[0] = inverse = 1 / column[0]
@@ -169,23 +162,7 @@ def _substitute(band: NDArray, values: NDArray) -> None:
 
 @kernel
 def _append_orthonormal(basis: NDArray, done: int, vector: NDArray, stored: NDArray) -> None:
-    # Loops throughout this file, since an expression on whole arrays takes seconds to compile.
-    new = basis[done]
-    for again in range(3):  # twice, as once is not enough for vectors so nearly parallel
-        for node in range(vector.size):
-            new[node] = stored[node] * vector[node]
-        for earlier in range(done if again < 2 else 0):
-            share = _dot(basis[earlier], new)
-            for node in range(vector.size):
-                vector[node] -= share * basis[earlier, node]
-    length = np.sqrt(_dot(vector, new))
-    for node in range(vector.size):
-        new[node] = vector[node] / length
-
-
-@kernel
-def _dot(first: NDArray, second: NDArray) -> float:
-    total = 0.0
-    for index in range(first.size):
-        total += first[index] * second[index]
-    return total
+    for _ in range(2 if done else 0):  # once is not enough for vectors so nearly parallel
+        vector -= (basis[:done] @ (stored * vector)) @ basis[:done]
+    for node, value in enumerate(vector / np.sqrt(vector @ (stored * vector))):
+        basis[done, node] = value
