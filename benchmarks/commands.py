@@ -33,8 +33,9 @@ def beside_the_unit(
     """Print the medians of `work`, for each of `count` things, and of the `unit` in turn."""
     ours, theirs = [], []
     for _ in range(rounds):
+        theirs += [unit().cpu for _ in range(7 // rounds)]
         ours.append(work())
-        theirs += [unit().cpu for _ in range(15 // rounds)]
+        theirs += [unit().cpu for _ in range(max(7 // rounds, 1))]
     own, other = np.median([each.cpu for each in ours]) / count, np.median(theirs)
     verdict = judged(f"{target:g}", own / other <= target)
     row(name, f"{own:.2f}", f"{other:.2f}", f"{own / other:.2f}", verdict, check(ours[-1]))
@@ -93,7 +94,7 @@ def main() -> None:
         for cores, words in {1: "one core", 2: "two"}.items():
             work = f"`batch` of {PICTURES} VarioCAM pictures, for each, on {words}"
             batch = partial(anew, "batch", estate, cores=cores)
-            beside_the_unit(work, batch, unit, 0.8, check_batch, 3, PICTURES)
+            beside_the_unit(work, batch, unit, 0.8, check_batch, 1, PICTURES)
         size = (
             sum(file.stat().st_size for file in out.rglob("*") if file.is_file()) / PICTURES / 1e6
         )

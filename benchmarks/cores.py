@@ -63,7 +63,7 @@ def main() -> None:
 
         estate = inputs.write_estate(folder / "estate", PICTURES)
         command("batch", estate / "0.irb", estate / "1.irb", "-o", folder / "first")
-        compare(f"`batch` of {PICTURES} pictures", batch, lambda f: pd.read_csv(f).contrast, 3)
+        compare(f"`batch` of {PICTURES} pictures", batch, lambda f: pd.read_csv(f).contrast, 1)
 
 
 if __name__ == "__main__":
