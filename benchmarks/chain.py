@@ -40,10 +40,12 @@ def write_campaigns(folder: Path) -> list[Path]:
     """Write one simulated wall twice: with the usual number of frames, and with ten times that."""
     campaign = steady_campaign(camera=Camera(shape=SHAPE, offset=1.0))
     counts = np.round(100 * (campaign.frames + 273.15)).astype(np.uint16)
-    folders = []
+    folders, random = [], np.random.default_rng(0)
     for count in (FRAMES, 10 * FRAMES):
         folders.append(own := campaign.save(folder / str(count)).parent)
-        frames = (counts[number % len(counts)] for number in range(count))
+        # Each with noise of its own, or they pass for a hung stream and are left out.
+        noises = (random.integers(0, 3, SHAPE, np.uint16) for _ in range(count))
+        frames = (counts[number % len(counts)] + noise for number, noise in enumerate(noises))
         tifffile.imwrite(own / "frames.tif", frames, shape=(count, *SHAPE), dtype=np.uint16)
         times = pd.date_range(campaign.frame_times[0], campaign.frame_times[-1], count).round("ms")
         write_csv(pd.DataFrame({"time": times}), own / "frame_times.csv")

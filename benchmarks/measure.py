@@ -58,6 +58,10 @@ def judged(target: str, met: bool) -> str:
     return target if met else f"{target}, **missed**"
 
 
+def _short(number: float) -> str:
+    return f"{float(f'{number:.3g}'):g}"
+
+
 def race(
     work: str,
     ours: Callable[[], object],
@@ -74,7 +78,7 @@ def race(
     difference = agreement(work, opened(ours()), opened(theirs()), tolerance)
     own, other = np.divide(median_ms(ours, theirs, rounds=rounds), frames)
     verdict = judged(f"{target:g}×", other / own >= target) if target else ""
-    row(work, f"{own:.2g}", peer, f"{other:.3g}", f"{other / own:.3g}×", verdict, difference)
+    row(work, _short(own), peer, _short(other), f"{_short(other / own)}×", verdict, difference)
 
 
 def command(*arguments: str | Path, script: str = _COMMAND, cores: int | None = None) -> Cost:
