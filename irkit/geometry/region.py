@@ -96,7 +96,7 @@ class Region:
         bands, ends = np.nonzero(np.diff(inside[tops], prepend=False, append=False))
         x0, x1 = ends[::2], ends[1::2]
         y0, y1 = tops[bands[::2]], np.append(tops, len(inside))[bands[::2] + 1]
-        boxes = np.moveaxis([[x0, y0], [x1, y0], [x1, y1], [x0, y1]], -1, 0)
+        boxes = np.moveaxis(np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]), -1, 0)
         region = joined(list(grid.from_index(boxes - 0.5)))
         rows, columns = slice(y0.min(), y1.max()), slice(x0.min(), x1.max())
         region._windows[grid] = (rows, columns), inside[rows, columns].astype(float)
@@ -193,8 +193,8 @@ class Region:
         return (slice(low[1], high[1]), slice(low[0], high[0])), shares
 
     def _twice_triangles(self) -> NDArray:
-        x, y = self.vertices.T
-        return x * np.roll(y, -1) - np.roll(x, -1) * y
+        x, y = np.concatenate([self.vertices, self.vertices[:1]]).T
+        return x[:-1] * y[1:] - x[1:] * y[:-1]
 
 
 ZoneLike = Region | ArrayLike
