@@ -1,23 +1,19 @@
 """What is calculated from a section file."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from irkit.core import DataError, Estimate, StudyError
-from irkit.io.toml import checked, read_tables
-from irkit.sections.file import AirTable, SectionFile, TemperaturesTable, TransientTable
+from irkit.core import Estimate
+from irkit.sections.drawing import at_place, read_section
+from irkit.sections.file import TemperaturesTable, TransientTable
 from irkit.simulate import (
-    Flank,
     Iso10211Result,
     MeshRefinement,
     Section,
@@ -25,7 +21,6 @@ from irkit.simulate import (
     solve_transient,
 )
 from irkit.simulate.campaigns.weather import HOUR
-from irkit.simulate.conduction.mesh import graded
 from irkit.simulate.conduction.rating import mould_temperature_factor
 from irkit.simulate.conduction.section import INSIDE, OUTSIDE
 from irkit.simulate.conduction.solver import step_lengths
@@ -59,10 +54,10 @@ class SectionResults:
 
 def run_section(path: str | PathLike[str]) -> SectionResults:
     """Read a section file and calculate ψ or χ, f_Rsi and any transient. Nothing is written."""
-    file, section, flanks, grading = read_section(path := Path(path))
+    file, section, flanks, grading, mesh = read_section(path := Path(path))
     if file.transient:
         with at_place(path, "[transient]"):
-            step_lengths(graded(section, grading), _hours(file.transient) * HOUR)
+            step_lengths(mesh, _hours(file.transient) * HOUR)
     with at_place(path):
         rating = rate_section(
             section,
@@ -76,38 +71,6 @@ def run_section(path: str | PathLike[str]) -> SectionResults:
     found = {name: getattr(rating, name) for name in ("psi", "chi", "coupling", "f_Rsi")}
     estimates = {name: each for name, each in found.items() if each} | {"f_Rsi_mould": mould}
     return SectionResults(path, file.title or path.stem, section, rating, estimates, series)
-
-
-def read_section(path: Path) -> tuple[SectionFile, Section, list[Flank], MeshRefinement]:
-    """Return a section file's tables, what they draw, and a mesh that is not too large."""
-    file = checked(SectionFile, read_tables(path), path)
-    section, flanks = _drawn(file, path)
-    with at_place(path, "[mesh]"):
-        graded(section, grading := MeshRefinement(**dict(file.mesh)))
-    return file, section, flanks, grading
-
-
-@contextmanager
-def at_place(path: Path, *place: str) -> Iterator[None]:
-    """Name the file and a `place` in it in any error that its data cause meanwhile."""
-    try:
-        yield
-    except DataError as error:
-        raise StudyError(": ".join([str(path), *place, str(error)])) from None
-
-
-def _drawn(file: SectionFile, path: Path) -> tuple[Section, list[Flank]]:
-    def each(name: str, make: Callable[[Any], Any]) -> tuple[Any, ...]:
-        made = []
-        for number, table in enumerate(getattr(file, name), 1):
-            with at_place(path, f"[[{name}]] number {number}"):
-                made.append(make(table))
-        return tuple(made)
-
-    blocks, airs = each("blocks", file.block), each("airs", AirTable.air)
-    flanks = each("flanks", lambda table: Flank(**dict(table)))
-    with at_place(path):
-        return Section(blocks, airs or Section.airs, file.axisymmetric), list(flanks)
 
 
 def _hours(table: TransientTable) -> NDArray:

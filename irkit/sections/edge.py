@@ -1,6 +1,6 @@
 """An inside edge of a section file, calculated as a junction is measured."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Estimate, StudyError
-from irkit.sections.calculation import at_place, read_section
+from irkit.sections.drawing import at_place, read_section
 from irkit.simulate.conduction.edges import ArmProfile, inside_edges, profiles_from_edge
-from irkit.simulate.conduction.section import INSIDE, R_SI
+from irkit.simulate.conduction.section import R_SI, with_inner_resistance
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +47,14 @@ def calculate_edge(
     U : (float or None, float or None)
         Of the faces. Where they differ, they tell which is which. [W/(m² K)]
     """
-    file, section, _, grading = read_section(path := Path(path))
+    file, section, _, grading, _ = read_section(path := Path(path))
     if section.axisymmetric or not (edges := inside_edges(section)):
         raise StudyError(
             f"{path}: the inside air meets no inside edge. Draw both faces of the junction, as "
             "irkit simulate --example --kind corner does."
         )
-    airs = [replace(air, resistance=R_SI) if air.name == INSIDE else air for air in section.airs]
-    section, edge = replace(section, airs=tuple(airs)), min(edges, key=lambda e: np.hypot(*e.at_m))
+    section = with_inner_resistance(section, R_SI)
+    edge = min(edges, key=lambda e: np.hypot(*e.at_m))
     with at_place(path):
         fine, coarse = (profiles_from_edge(section, edge, g) for g in (grading, grading.coarser()))
     psi, rough = (sum(arm.psi for arm in arms) for arms in (fine, coarse))

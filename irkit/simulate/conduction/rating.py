@@ -1,7 +1,7 @@
 """ψ, χ and f_Rsi of a section, as ISO 10211 defines them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from irkit.core import Caveat, DataError, Estimate
 from irkit.simulate.conduction.mesh import Mesh, MeshRefinement, outline
-from irkit.simulate.conduction.section import INSIDE, OUTSIDE, Section
+from irkit.simulate.conduction.section import INSIDE, OUTSIDE, Section, with_inner_resistance
 from irkit.simulate.conduction.solver import Solution, solve_steady
 
 
@@ -141,8 +141,7 @@ def rate_section(
 
 def mould_temperature_factor(section: Section, grading: MeshRefinement | None = None) -> Estimate:
     """Return f_Rsi at ISO 13788's R_si = 0.25 m² K/W, as in corners and behind furniture."""
-    airs = [replace(air, resistance=0.25) if air.name == INSIDE else air for air in section.airs]
-    return rate_section(replace(section, airs=tuple(airs)), grading=grading).f_Rsi
+    return rate_section(with_inner_resistance(section, 0.25), grading=grading).f_Rsi
 
 
 def _meshed(fine: float, coarse: float, unit: str) -> Estimate:

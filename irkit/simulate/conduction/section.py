@@ -1,7 +1,7 @@
 """A cross-section, drawn as rectangles of material and of air."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from irkit.core import DataError
@@ -130,6 +130,12 @@ class Section:
         """The smallest rectangle around the blocks. [m]"""
         x0, y0, x1, y1 = zip(*(block.rect_m for block in self.blocks), strict=True)
         return min(x0), min(y0), max(x1), max(y1)
+
+
+def with_inner_resistance(section: Section, resistance: float) -> Section:
+    """Return `section` with one surface `resistance` for all its inside airs. [m² K/W]"""
+    airs = (replace(a, resistance=resistance) if a.name == INSIDE else a for a in section.airs)
+    return replace(section, airs=tuple(airs))
 
 
 def _checked(rect: Rect) -> Rect:
