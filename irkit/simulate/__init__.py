@@ -7,10 +7,11 @@ from irkit.simulate.campaigns.campaign import Campaign
 from irkit.simulate.campaigns.demo import make_demo
 from irkit.simulate.campaigns.details import JunctionDetail
 from irkit.simulate.campaigns.heated_room import HeatedRoom
-from irkit.simulate.campaigns.lived_in import LivedInRoom, lived_in_campaign
+from irkit.simulate.campaigns.lived_in import lived_in_campaign
 from irkit.simulate.campaigns.logged import active_campaign, passive_campaign, steady_campaign
 from irkit.simulate.campaigns.room_edge import RoomEdge, junction_campaign
 from irkit.simulate.campaigns.square_on import outdoor_campaign, pillar_campaign
+from irkit.simulate.campaigns.visit import LivedInRoom
 from irkit.simulate.campaigns.wall import Bridge, MaterialLayer, Wall, WallResponse
 from irkit.simulate.campaigns.weather import Weather
 from irkit.simulate.conduction import materials

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.interpolate import make_interp_spline
 
-from irkit.simulate.campaigns.wall import Wall
+from irkit.simulate.campaigns.wall import LAYERED_MESH, Wall
 from irkit.simulate.conduction.mesh import MeshRefinement
 from irkit.simulate.conduction.section import INSIDE, OUTSIDE, Section
 from irkit.simulate.conduction.solver import solve_steady, solve_transient
@@ -17,7 +17,6 @@ from irkit.simulate.conduction.varying import solve_varying
 
 _PLAIN_WALL_M = 3.0  # added on the right, so that the last node lies beyond every bridge's reach
 _TRANSIENT = MeshRefinement(cell_m=0.0006, growth=1.3)
-_LAYERED = MeshRefinement(cell_m=0.0005, growth=1.07)
 _IDLE_STEP_S = 1800.0  # of the bridges' solution before the first frame
 _VARYING_STEP_S = 75.0  # of that solution under a varying h
 
@@ -105,7 +104,7 @@ def conduct(
         plain = {INSIDE: response.temp_surface_in, OUTSIDE: response.temp_surface_out}
     else:
         bare = replace(wall, bridges=()).section(h_in=h_in, h_out=h_out)
-        faces = varying(bare, time, np.ones_like, _LAYERED)
+        faces = varying(bare, time, np.ones_like, LAYERED_MESH)
         plain = {side: face.temperature.ravel() for side, face in faces.items()}
     longer = replace(wall, size_m=(wall.size_m[0] + _PLAIN_WALL_M, wall.size_m[1]))
     sections = [(longer.section(h_in=h_in, h_out=h_out), None)] + [

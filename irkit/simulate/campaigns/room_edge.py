@@ -14,8 +14,8 @@ from irkit.simulate.campaigns import samples
 from irkit.simulate.campaigns.camera import Camera, CameraPose
 from irkit.simulate.campaigns.campaign import Campaign
 from irkit.simulate.campaigns.details import BEHIND, JunctionDetail
-from irkit.simulate.campaigns.lived_in import STEP_S, Kit, LivedInRoom, Visit
 from irkit.simulate.campaigns.room import CLICK_PX, FOIL_EMISSIVITY, FOIL_LIFT
+from irkit.simulate.campaigns.visit import STEP_S, Kit, LivedInRoom, Visit, on_foil
 from irkit.simulate.campaigns.weather import Weather
 from irkit.simulate.campaigns.zones import SOUND
 from irkit.simulate.conduction.mesh import MeshRefinement
@@ -225,8 +225,7 @@ class _EdgeSite:
     ) -> NDArray:
         detail, room, (axis, inward) = self.exchange.detail, self.exchange.room, self._axis
         on_plane, eye = camera.footprints(pose), np.array(pose.position_m)
-        foil = np.all((on_plane > self.foil(0.025)[:2]) & (on_plane < self.foil(0.025)[2:]), -1)
-        foil &= self.has_foil
+        foil = on_foil(self, on_plane) & self.has_foil
         # A line of sight that would meet the wall beyond the edge meets the other face first.
         beyond, before = (inward * (at[..., axis] - _AT_M[detail.kind]) for at in (on_plane, eye))
         way = before / (before - np.minimum(beyond, 0))

@@ -22,7 +22,7 @@ from irkit.simulate.conduction.section import (
 from irkit.simulate.conduction.solver import solve_steady, solve_transient
 
 _FLANK_M = 1.0  # of plain wall on each side of a bridge, or three thicknesses if that is more
-_LAYERED = MeshRefinement(cell_m=0.0005, growth=1.07)
+LAYERED_MESH = MeshRefinement(cell_m=0.0005, growth=1.07)
 
 
 @dataclass(frozen=True)
@@ -203,7 +203,7 @@ class Wall:
         """
         temp_air = {INSIDE: temp_air_in, OUTSIDE: temp_air_out}
         section = self._cut(0, 1, [], h_in, h_out)
-        solution = solve_transient(section, time, temp_air, substeps=substeps, grading=_LAYERED)
+        solution = solve_transient(section, time, temp_air, substeps=substeps, grading=LAYERED_MESH)
         inner, outer = solution.surfaces[INSIDE], solution.surfaces[OUTSIDE]
         series = inner.temperature, outer.temperature, inner.flux, outer.flux
         return WallResponse(*(np.ravel(each) for each in series))
