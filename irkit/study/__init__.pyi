@@ -9,8 +9,8 @@ from .file.tables.pictures import ViewTable as ViewTable
 from .file.tables.shapes import ShapeTable as ShapeTable, ZoneTable as ZoneTable
 from .methods.active import analyse as analyse, zone_series as zone_series
 from .methods.building.picture import picture_study as picture_study
-from .methods.shared.basics import read_spots as read_spots
 from .methods.shared.evaluator import BridgeEvaluator as BridgeEvaluator
+from .methods.shared.spots import read_spots as read_spots
 from .methods.survey import propose_mirror as propose_mirror, propose_zones as propose_zones
 from .pipeline import bridge_evaluator as bridge_evaluator, run as run
 from .results.map import Map as Map

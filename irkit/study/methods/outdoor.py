@@ -13,7 +13,8 @@ from irkit.bridges.steady import TRANSMITTANCES
 from irkit.core import Caveat, Estimate, propagate
 from irkit.study.file.schema import Study
 from irkit.study.methods.shared import heat_balance
-from irkit.study.methods.shared.basics import STRONG_WIND, begin_results
+from irkit.study.methods.shared.airs import STRONG_WIND
+from irkit.study.methods.shared.basics import begin_results
 from irkit.study.methods.shared.boundaries import add_boundaries, temperature_map
 from irkit.study.methods.shared.evaluator import BridgeEvaluator, add_bridges
 from irkit.study.methods.shared.sound_wall import add_sound_wall

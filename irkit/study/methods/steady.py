@@ -14,10 +14,12 @@ from irkit.core import Caveat, Estimate, IrkitError, propagate
 from irkit.geometry.faces import WALL
 from irkit.study.file.schema import Study
 from irkit.study.methods.shared import combined, heat_balance
-from irkit.study.methods.shared.basics import add_moisture, air_difference, begin_results, has_airs
+from irkit.study.methods.shared.airs import air_difference, has_airs
+from irkit.study.methods.shared.basics import begin_results
 from irkit.study.methods.shared.boundaries import add_boundaries, temperature_map
 from irkit.study.methods.shared.evaluator import BridgeEvaluator, add_bridges, incidence_map
 from irkit.study.methods.shared.junctions import add_junctions
+from irkit.study.methods.shared.moisture import add_moisture
 from irkit.study.methods.shared.reference import surface_difference
 from irkit.study.methods.shared.sound_wall import add_sound_wall, sound_wall
 from irkit.study.results.details import CombinedEstimate, HeatBalance

@@ -14,7 +14,7 @@ from irkit.imaging import Detection, Finding, principal_components
 from irkit.imaging.foil import find_foil
 from irkit.study.file.schema import Study
 from irkit.study.file.tables.shapes import MirrorTable, ZoneTable
-from irkit.study.methods.shared.basics import add_moisture, begin_results
+from irkit.study.methods.shared.basics import begin_results
 from irkit.study.methods.shared.boundaries import add_boundaries, temperature_map
 from irkit.study.methods.shared.envelope import (
     add_assessment,
@@ -23,6 +23,7 @@ from irkit.study.methods.shared.envelope import (
     on_envelope,
     side_seen,
 )
+from irkit.study.methods.shared.moisture import add_moisture
 from irkit.study.methods.shared.sound_wall import add_infrared
 from irkit.study.results.map import Map
 from irkit.study.results.results import Results, ZoneResult

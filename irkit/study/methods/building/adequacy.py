@@ -6,7 +6,7 @@ import pandas as pd
 
 from irkit.core import Caveat
 from irkit.study.file.schema import Study
-from irkit.study.methods.shared.basics import GOOD_DIFFERENCE, STRONG_WIND
+from irkit.study.methods.shared.airs import GOOD_DIFFERENCE, STRONG_WIND
 from irkit.study.results.results import Results
 from irkit.study.sensors.sensors import Sensors
 

@@ -15,13 +15,9 @@ from irkit.study.file.tables.building import PictureTable
 from irkit.study.file.tables.pictures import ThermogramsTable
 from irkit.study.file.tables.report import ReportTable
 from irkit.study.methods.building.instruments import name_sources
-from irkit.study.methods.shared.basics import (
-    add_zones_factors,
-    check_side,
-    has_airs,
-    is_heated,
-)
+from irkit.study.methods.shared.airs import check_side, has_airs, is_heated
 from irkit.study.methods.shared.envelope import add_assessment, detect, on_envelope, side_seen
+from irkit.study.methods.shared.moisture import add_zones_factors
 from irkit.study.methods.survey import mark_bridges
 from irkit.study.results.details import StudyDetails
 from irkit.study.results.results import PICTURE_MAPS, Results, gather

@@ -20,7 +20,7 @@ from irkit.core import Caveat, Estimate, IrkitError, propagate
 from irkit.geometry import Grid
 from irkit.geometry.faces import WALL
 from irkit.geometry.region import centre_of
-from irkit.study.methods.shared.basics import air_difference, check_side, has_airs
+from irkit.study.methods.shared.airs import air_difference, check_side, has_airs
 from irkit.study.methods.shared.evaluator import incidence_map
 from irkit.study.methods.shared.history import far_role, find_lag
 from irkit.study.results.details import CombinedEstimate

@@ -11,13 +11,9 @@ from irkit.geometry import Grid, Region
 from irkit.imaging import Detection, Finding, detect_bridges, find_envelope
 from irkit.imaging.detection import INDOORS
 from irkit.imaging.filters import coldest_place
-from irkit.study.methods.shared.basics import (
-    LEAST_DIFFERENCE,
-    envelope_map,
-    has_airs,
-    is_heated,
-    temperature_factor_at,
-)
+from irkit.study.methods.shared.airs import LEAST_DIFFERENCE, has_airs, is_heated
+from irkit.study.methods.shared.basics import envelope_map
+from irkit.study.methods.shared.moisture import temperature_factor_at
 from irkit.study.results.assessment import Assessment
 from irkit.study.results.results import Results
 from irkit.study.scene.scene import Scene

@@ -9,7 +9,7 @@ from irkit.bridges import BridgeScan, evaluate_by_flux
 from irkit.bridges.steady import TRANSMITTANCES
 from irkit.chain.maps import maps_from_flux
 from irkit.core import Caveat, Estimate, propagate
-from irkit.study.methods.shared.basics import air_difference, check_side, checked_difference
+from irkit.study.methods.shared.airs import air_difference, check_side, checked_difference
 from irkit.study.methods.shared.evaluator import incidence_map
 from irkit.study.methods.shared.sound_wall import sound_wall
 from irkit.study.results.details import HeatBalance

@@ -12,8 +12,9 @@ from irkit.geometry import Face, Region
 from irkit.geometry.faces import WALL, beside_edge
 from irkit.study.file.load import locate
 from irkit.study.file.tables.faces import WALL_NAME, JunctionTable
-from irkit.study.methods.shared.basics import is_heated, temperature_factor_at
+from irkit.study.methods.shared.airs import is_heated
 from irkit.study.methods.shared.combined import grounds_of, with_weather
+from irkit.study.methods.shared.moisture import temperature_factor_at
 from irkit.study.results.details import CombinedEstimate, ZoneDetails
 from irkit.study.results.results import Results, ZoneResult
 from irkit.study.scene.scene import Scene

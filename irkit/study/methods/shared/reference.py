@@ -6,7 +6,7 @@ import numpy as np
 
 from irkit.bridges.incidence import LEAST_DIFFERENCE
 from irkit.core import Caveat, Estimate, propagate
-from irkit.study.methods.shared.basics import air_difference, check_side, has_airs
+from irkit.study.methods.shared.airs import air_difference, check_side, has_airs
 from irkit.study.scene.scene import Scene
 from irkit.surface import radiative_coefficient, reference
 from irkit.surface.checks import flux_opposes

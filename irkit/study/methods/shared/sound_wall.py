@@ -8,7 +8,7 @@ import numpy as np
 
 from irkit import walls
 from irkit.core import Caveat, DataError, Estimate, propagate
-from irkit.study.methods.shared.basics import air_difference, checked_difference
+from irkit.study.methods.shared.airs import air_difference, checked_difference
 from irkit.study.results.details import StudyDetails
 from irkit.study.results.map import Map
 from irkit.study.results.results import Results, WallResult
