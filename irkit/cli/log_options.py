@@ -27,6 +27,11 @@ LogOption = Annotated[
 _TEXTS = ("decimal", "delimiter", "encoding", "sheet")
 
 
+def column_option(meaning: str) -> Any:
+    """Return an option that names one of a log's columns."""
+    return typer.Option(metavar="COLUMN", help=meaning)
+
+
 def log_options(dayfirst: bool | None, pairs: list[str] | None) -> dict[str, Any]:
     """Return the keywords for `read_log`. Values are TOML, as in a study, or else plain text.
 

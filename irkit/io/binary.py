@@ -7,7 +7,8 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-KELVIN = 273.15
+from irkit.core.constants import zero_Celsius
+
 _SMALL_BYTES = 1 << 16
 
 Span = tuple[int, int]
@@ -68,4 +69,4 @@ def decimal(value: float) -> float:
 
 def celsius(kelvin: float) -> float:
     """Return a temperature that was stored in single-precision kelvin, without the noise."""
-    return round(decimal(kelvin) - KELVIN, 5)
+    return round(decimal(kelvin) - zero_Celsius, 5)

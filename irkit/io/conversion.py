@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import Caveat, DataError
+from irkit.core.constants import zero_Celsius
 from irkit.core.process import claim_pages
-from irkit.io.binary import KELVIN
 from irkit.io.blackbody import blackbody_curve
 from irkit.io.recording import Calibration
 from irkit.io.request import Request
@@ -24,7 +24,7 @@ from irkit.radiometry import (
     surface_temperature,
 )
 
-_TO_CELSIUS = {"degC": (1.0, 0.0), "K": (1.0, -KELVIN), "degF": (5 / 9, -160 / 9)}
+_TO_CELSIUS = {"degC": (1.0, 0.0), "K": (1.0, -zero_Celsius), "degF": (5 / 9, -160 / 9)}
 # For each layer of the correction: the value at which it does nothing, and what it needs
 # otherwise, with the value taken if neither the file nor the user gives one.
 _LAYERS = {
@@ -75,7 +75,7 @@ class Conversion:
             elif self.curve and self.new:
                 values = surface_temperature(values, self.curve, self.new)
             result = values.astype(np.float32)
-            result[(result > _FILL_VALUES) | (result <= np.float32(-KELVIN))] = np.nan
+            result[(result > _FILL_VALUES) | (result <= np.float32(-zero_Celsius))] = np.nan
         return result if floor is None and ceiling is None else np.clip(result, floor, ceiling)
 
     def once(self, numbers: NDArray) -> NDArray:
@@ -196,7 +196,7 @@ def _rescaled(stored: Calibration, request: Request) -> tuple[Calibration, list[
     scale = request.scale or stored.scale or 1.0
     same_scale = stored.scale is not None and math.isclose(scale, stored.scale, rel_tol=1e-6)
     # Kelvin, and °C with an offset of -273.15, are two ways to say the same.
-    restated = same_scale and request.unit == "K" and abs(stored.offset + KELVIN) < 0.2
+    restated = same_scale and request.unit == "K" and abs(stored.offset + zero_Celsius) < 0.2
     kept = stored.offset if same_scale and not restated else 0.0
     offset = kept if request.offset is None else request.offset
     rescaled = replace(stored, scale=scale, offset=offset)

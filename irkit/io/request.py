@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irkit.core import DataError
-from irkit.io.binary import KELVIN
+from irkit.core.constants import zero_Celsius
 from irkit.io.blackbody import blackbody_points
 from irkit.radiometry import BandCurve
 
@@ -20,7 +20,7 @@ _UNITS = {
     **dict.fromkeys(("f", "fahrenheit"), "degF"),
 }
 _SHARE = (lambda value: (value > 0) & (value <= 1), "above 0 and at most 1")
-_TEMPERATURE = (lambda value: value > -KELVIN, "a temperature in °C")
+_TEMPERATURE = (lambda value: value > -zero_Celsius, "a temperature in °C")
 _POSSIBLE = {
     "emissivity": _SHARE,
     "temp_reflected": _TEMPERATURE,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from irkit.cli.console import print_table, print_warnings
-from irkit.cli.log_options import DayFirst, LogOption, log_options
+from irkit.cli.log_options import DayFirst, LogOption, column_option, log_options
 from irkit.core import Caveat, DataError
 
 if TYPE_CHECKING:
@@ -16,24 +16,20 @@ if TYPE_CHECKING:
     from irkit.study.sensors.coefficient import Coefficient
 
 
-def _column(meaning: str) -> Any:
-    return typer.Option(metavar="COLUMN", help=meaning)
-
-
 def h(
     file: Annotated[Path, typer.Argument(help="A logger file, or a study with an [h] table.")],
     method: Annotated[
         str | None, typer.Option(help="harmonic (the default), dm1, dm2, ot1 or ot2.")
     ] = None,
-    temperature: Annotated[str | None, _column("The temperature of the h meter.")] = None,
-    flux: Annotated[str | None, _column("Its heat flux.")] = None,
+    temperature: Annotated[str | None, column_option("The temperature of the h meter.")] = None,
+    flux: Annotated[str | None, column_option("Its heat flux.")] = None,
     reference_temperature: Annotated[
-        str | None, _column("dm1, dm2: the temperature of the meter on the bare wall.")
+        str | None, column_option("dm1, dm2: the temperature of the meter on the bare wall.")
     ] = None,
     reference_flux: Annotated[
-        str | None, _column("dm1, dm2: that meter's flux. ot2: the plate's residual flux.")
+        str | None, column_option("dm1, dm2: that meter's flux. ot2: the plate's residual flux.")
     ] = None,
-    operative: Annotated[str | None, _column("ot1, ot2: the plate's temperature.")] = None,
+    operative: Annotated[str | None, column_option("ot1, ot2: the plate's temperature.")] = None,
     period_s: Annotated[
         float | None, typer.Option(help="harmonic: the period; found by default.")
     ] = None,

@@ -2,13 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from irkit.cli.console import print_table, print_warnings, progress_bars
 from irkit.cli.force import Force
-from irkit.cli.log_options import DayFirst, LogOption, log_options
+from irkit.cli.log_options import DayFirst, LogOption, column_option, log_options
 from irkit.core import Caveat, DataError
 
 if TYPE_CHECKING:
@@ -20,23 +20,19 @@ _TEMPERATURES = ("air_in", "air_out", "surface_in", "surface_out")
 _ROLES = ("flux_in", "flux_out", *_TEMPERATURES, "reflected", "wind", "rain", "heating")
 
 
-def _column(meaning: str) -> Any:
-    return typer.Option(metavar="COLUMN", help=meaning)
-
-
 def uvalue(
     log: Annotated[Path, typer.Argument(help="A logger file.")],
-    flux_in: Annotated[str | None, _column("Heat flux at the inner face, outwards.")] = None,
-    flux_out: Annotated[str | None, _column("Heat flux at the outer face, outwards.")] = None,
-    air_in: Annotated[str | None, _column("Indoor air temperature.")] = None,
-    air_out: Annotated[str | None, _column("Outdoor air temperature.")] = None,
-    surface_in: Annotated[str | None, _column("Inner surface temperature.")] = None,
-    surface_out: Annotated[str | None, _column("Outer surface temperature.")] = None,
-    reflected: Annotated[str | None, _column("Reflected temperature indoors.")] = None,
-    wind: Annotated[str | None, _column("Wind speed.")] = None,
-    rain: Annotated[str | None, _column("Rain.")] = None,
+    flux_in: Annotated[str | None, column_option("Heat flux at the inner face, outwards.")] = None,
+    flux_out: Annotated[str | None, column_option("Heat flux at the outer face, outwards.")] = None,
+    air_in: Annotated[str | None, column_option("Indoor air temperature.")] = None,
+    air_out: Annotated[str | None, column_option("Outdoor air temperature.")] = None,
+    surface_in: Annotated[str | None, column_option("Inner surface temperature.")] = None,
+    surface_out: Annotated[str | None, column_option("Outer surface temperature.")] = None,
+    reflected: Annotated[str | None, column_option("Reflected temperature indoors.")] = None,
+    wind: Annotated[str | None, column_option("Wind speed.")] = None,
+    rain: Annotated[str | None, column_option("Rain.")] = None,
     heating: Annotated[
-        str | None, _column("Anything that is high while the heating is on.")
+        str | None, column_option("Anything that is high while the heating is on.")
     ] = None,
     surface: Annotated[
         bool | None,

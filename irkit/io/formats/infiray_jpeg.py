@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from irkit.core.constants import zero_Celsius
 from irkit.io import exif, jpeg
-from irkit.io.binary import KELVIN, Span, decimal, read_spans
+from irkit.io.binary import Span, decimal, read_spans
 from irkit.io.limits import check_shape
 from irkit.io.recording import Calibration, Frame, Recording, Settings, unreadable, unverified
 
@@ -65,7 +66,7 @@ def _settings(path: Path) -> Settings:
         if length >= _SETTINGS.size:
             stored = _SETTINGS.unpack(read_spans(path, (offset, _SETTINGS.size)))
             air, distance, emissivity, humidity, reflected = map(decimal, stored)
-            if 0 < emissivity <= 1 and reflected > -KELVIN:
+            if 0 < emissivity <= 1 and reflected > -zero_Celsius:
                 return Settings(emissivity, reflected, distance, air, round(100 * humidity, 4))
     return Settings()
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from irkit.core.constants import zero_Celsius
 from irkit.io import jpeg
-from irkit.io.binary import KELVIN, check_end, read_block, read_spans
+from irkit.io.binary import check_end, read_block, read_spans
 from irkit.io.limits import check_shape
 from irkit.io.recording import Calibration, Frame, Recording, Settings
 
@@ -48,7 +49,7 @@ def load(path: Path) -> Recording:
     settings = Settings(emissivity or None)
     if make == _INFIRAY and flag != 1:
         calibration = Calibration("K", 1 / 16, settings=settings)
-        if (median := float(np.median(load())) / 16 - KELVIN) < _COLDEST_MEDIAN:
+        if (median := float(np.median(load())) / 16 - zero_Celsius) < _COLDEST_MEDIAN:
             advice = (
                 f"It seems to be of another make than InfiRay, whose scale gives {median:.0f} °C. "
                 'Give its scale and unit, probably scale=0.1, unit="K" (--scale 0.1 --unit K).'
@@ -56,7 +57,7 @@ def load(path: Path) -> Recording:
             calibration = Calibration("counts", advice=advice)
     else:
         if reflected and air:
-            temp_reflected, temp_air = (round(each - KELVIN, 4) for each in (reflected, air))
+            temp_reflected, temp_air = (round(each - zero_Celsius, 4) for each in (reflected, air))
             settings = replace(
                 settings, temp_reflected=temp_reflected, distance_m=distance, temp_air=temp_air
             )

@@ -1,6 +1,5 @@
 """Editing a study's text, so that its comments, its order and its other keys stay."""
 
-import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -14,6 +13,7 @@ from tomlkit.items import AoT, Comment, Table, Whitespace
 
 from irkit.core import StudyError
 from irkit.io.atomic import staged
+from irkit.io.outputs import relative_name
 from irkit.io.text import read_bytes
 from irkit.io.toml import study_text
 from irkit.study.file.load import load_study, parse_study
@@ -139,7 +139,8 @@ class StudyDocument:
 
     def relative(self, file: str | PathLike[str]) -> str:
         """Return how this study should name `file`, which may be a pattern."""
-        return _relative(Path(file), self.path.parent)
+        file = Path(file)
+        return relative_name(file.parent.resolve() / file.name, self.path.parent.resolve())
 
     def save(self, path: str | PathLike[str] | None = None) -> None:
         """Write the study as UTF-8, whole or not at all, with the line ends that it had.
@@ -178,14 +179,6 @@ class StudyDocument:
         # New tables get a blank line above them, unless the author does without.
         spaced = not _CRAMPED_HEADER.search(self.text)
         self.text = _CRAMPED_HEADER.sub(r"\1\n", text) if spaced else text
-
-
-def _relative(file: Path, folder: Path) -> str:
-    whole = file.parent.resolve() / file.name
-    try:
-        return Path(os.path.relpath(whole, folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return whole.as_posix()
 
 
 def _plain(value: Any) -> Any:

@@ -20,17 +20,14 @@ from irkit.study.results.map import Map
 from irkit.study.results.results import FORMAT, GROUPS, PICTURE_MAPS, Results, ZoneResult, branch
 from irkit.study.results.walk import mark_from_dict
 
-_ZONE_FACTS: tuple[str, ...] = "along_deg", "plateau", "advice", "dimensions", "along_m"
-_ZONE_FACTS += "confidence", "air_leak", "ends", "amount", "picture", "min_at", "max_at", "used"
-_FACTS: tuple[str, ...] = (
-    "taken",
-    "camera",
-    "emissivity",
-    "temp_reflected",
-    "degree_days",
-    "adequacy",
+_ZONE_FACTS = (
+    *("along_deg", "plateau", "advice", "dimensions", "along_m"),
+    *("confidence", "air_leak", "ends", "amount", "picture", "min_at", "max_at", "used"),
 )
-_FACTS += "side", "file", "photo", "remark", "scale", "map", "problem"
+_FACTS = (
+    *("taken", "camera", "emissivity", "temp_reflected", "degree_days", "adequacy"),
+    *("side", "file", "remark", "scale", "map", "problem"),
+)
 
 
 def load_results(path: str | PathLike[str], *, maps: bool = True) -> Results:

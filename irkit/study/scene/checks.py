@@ -40,14 +40,22 @@ def find_unlogged(
     return np.flatnonzero(missed), [Caveat("unlogged_frames", message)]
 
 
-def check_unit(thermograms: Thermograms, sensors: Sensors, wall: NDArray) -> list[Caveat]:
-    """Name °F where it explains why the frames show the `wall` far from the sensor beside it."""
-    study, seen = sensors.study, np.isfinite(wall)
+def check_unit(
+    thermograms: Thermograms, sensors: Sensors, wall: pd.Series, pictures: list[NDArray]
+) -> list[Caveat]:
+    """Name °F where it explains why the frames show the wall far from the sensor beside it.
+
+    `wall` is the sound wall's mean in each frame, and `pictures` the mean frame of each view.
+    """
+    study, seen = sensors.study, np.isfinite(wall.to_numpy())
     roles = study.near("surface"), study.near("air")
     role = next((each for each in roles if each in sensors), None)
     if role is None:
         return []
-    filmed, sensed = np.median(wall[seen]), np.median(sensors.at(role, thermograms.times)[seen])
+    sensed = np.median(sensors.at(role, thermograms.times)[seen])
+    # With no sound zone the whole picture stands for the wall, and outdoors that holds the sky.
+    holds_sky = study.side == "outside" and all(zone.kind != "sound" for zone in study.zones)
+    filmed = np.nanquantile(pictures, 0.75) if holds_sky else np.median(wall[seen])
 
     def is_fahrenheit(suspect: float, other: float) -> bool:
         celsius = convert_temperature(suspect, "F", "C")

@@ -94,10 +94,7 @@ class Scene:
         unlogged, gaps = find_unlogged(self.sensors, self.times, layout.views)
         readings, self.track = self._read(unlogged)
         doubts += gaps
-        wall = readings.seen[_ANCHOR].to_numpy()
-        if study.side == "outside" and not self.sound:  # the whole picture's mean holds the sky
-            wall = np.where(np.isnan(wall), np.nan, np.nanquantile(readings.pictures, 0.75))
-        doubts += check_unit(frames, self.sensors, wall)
+        doubts += check_unit(frames, self.sensors, readings.seen[_ANCHOR], readings.pictures)
         self.shading = readings.shading.pattern
         self.calibration = self._calibrate(readings)
         sources = self.thermograms, self.sensors, layout, self.track, readings, self.calibration

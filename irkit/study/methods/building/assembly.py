@@ -9,6 +9,7 @@ import numpy as np
 
 from irkit.core import Caveat, IrkitError, report_progress, watching_progress
 from irkit.imaging.filters import colour_limits
+from irkit.io.recording import listed
 from irkit.study.file.schema import Study
 from irkit.study.file.tables.building import PictureTable
 from irkit.study.methods.building.adequacy import add_adequacy
@@ -17,7 +18,7 @@ from irkit.study.methods.building.picture import run_picture
 from irkit.study.results.results import PICTURE_MAPS, Results
 from irkit.study.sensors.sensors import Sensors
 
-_LONGEST_NAME, _LISTED = 48, 5
+_LONGEST_NAME = 48
 
 
 def run(study: Study, run_study: Callable[[Study], Results]) -> Results:
@@ -74,10 +75,7 @@ def _add_warnings(results: Results) -> None:
         for caveat in picture.warnings:
             named.setdefault(caveat, []).append(name)
     for caveat, names in named.items():
-        listed = ", ".join(names[:_LISTED]) + f" and {len(names) - _LISTED} more" * (
-            len(names) > _LISTED
-        )
-        results.warnings.append(Caveat(caveat.code, f"{listed}: {caveat.message}"))
+        results.warnings.append(Caveat(caveat.code, f"{listed(names)}: {caveat.message}"))
 
 
 def _add_scales(results: Results, study: Study) -> None:
