@@ -9,9 +9,8 @@ import numpy as np
 
 from irkit.core import DataError
 from irkit.imaging import Boundary
-from irkit.report.axes import BLUE, GREY, ORANGE, axes_or_new
+from irkit.report.axes import BLUE, GREY, ORANGE, axes_or_new, colour_map
 from irkit.report.blocks import Chapter, Plot
-from irkit.report.maps import colour_map
 from irkit.study import Results, ZoneResult
 
 if TYPE_CHECKING:

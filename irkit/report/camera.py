@@ -34,8 +34,8 @@ def plot_camera_offset(scene: Scene, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def camera_section(scene: Scene) -> Chapter:
-    """Return the settings and corrections behind the temperatures."""
+def camera_section(scene: Scene, taken: str) -> Chapter:
+    """Return the settings and corrections behind the temperatures, and when they were `taken`."""
     frames = scene.walk.pictures if scene.walk else scene.thermograms
     calibration = scene.calibration
     rows, columns = frames.image_shape
@@ -45,19 +45,16 @@ def camera_section(scene: Scene) -> Chapter:
         "Emissivity": f"{calibration.emissivity:.3g}",
         "Reflected temperature": f"{calibration.temp_reflected.value:.1f} °C",
     }
-    if scene.times.dtype.kind == "M":
-        moments = dict.fromkeys(
-            f"{at:%Y-%m-%d %H:%M}" for at in (frames.times.min(), frames.times.max())
-        )
-        facts["Taken"] = " to ".join(moments)
+    if taken:
+        facts["Taken"] = taken
     if scene.layout.metric:
         facts["Pixel on the wall"] = f"{1000 * scene.grid.step:.3g} mm"
-    for shot in scene.layout.views:
-        view = shot.rectifier.view
+    for each in scene.layout.views:
+        name, view = each.name, each.rectifier.view
         if (residual := view.residual_px) is not None:
-            facts[f"Residual of the pose {shot.name!r}"] = f"{residual:.2f} pixels"
+            facts[f"Residual of the pose {name!r}"] = f"{residual:.2f} pixels"
         if view.doubts and not scene.study.camera.focal_px and view.lens:
-            facts[f"Focal length fitted to {shot.name!r}"] = f"{view.lens.focal_px[0]:.0f} pixels"
+            facts[f"Focal length fitted to {name!r}"] = f"{view.lens.focal_px[0]:.0f} pixels"
     if scene.walk:
         lens = scene.walk.placement.lens
         known = "as given" if scene.study.camera.distortion else "found from the pictures"

@@ -111,7 +111,7 @@ def _chapters(results: Results, warnings: Chapter) -> list[Chapter]:
             "Method and conditions",
             [described, *([TextTable((), conditions)] if conditions else [])],
         ),
-        *([camera_section(results.scene)] if results.scene else []),
+        *([camera_section(results.scene, when_taken(results))] if results.scene else []),
     ]
 
 

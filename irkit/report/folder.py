@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -92,8 +92,7 @@ def zones_table(results: Results) -> pd.DataFrame:
     A building's table has the zones of all its pictures.
     """
     if results.pictures:
-        tables = {name: zones_table(each) for name, each in results.pictures.items()}
-        return pd.concat(tables, names=["picture"]).reset_index("picture").reset_index(drop=True)
+        return zones_by("picture", results.pictures)
     rows = []
     for name, zone in results.zones.items():
         row: dict[str, object] = {"name": name, "kind": zone.kind}
@@ -109,6 +108,14 @@ def zones_table(results: Results) -> pd.DataFrame:
     bridges_first = sorted(rows, key=lambda row: row["kind"] == "sound")
     columns = dict.fromkeys(["name", "kind", *(key for row in bridges_first for key in row)])
     return pd.DataFrame(rows, columns=list(columns))
+
+
+def zones_by(column: str, named: Mapping[str, Results]) -> pd.DataFrame:
+    """Return the zones of several results as one table, whose first `column` has their names."""
+    if not named:
+        return pd.DataFrame(columns=[column, "name", "kind"])
+    tables = {name: zones_table(each) for name, each in named.items()}
+    return pd.concat(tables, names=[column]).reset_index(column).reset_index(drop=True)
 
 
 def write_results(results: Results, folder: Path) -> None:

@@ -12,7 +12,7 @@ from PIL import ImageDraw
 from irkit.core import Estimate
 from irkit.report.assessment import badge
 from irkit.report.blocks import expanded
-from irkit.report.folder import zones_table
+from irkit.report.folder import zones_by
 from irkit.report.maps import ZONE_COLOURS
 from irkit.report.page import render_page
 from irkit.report.thermogram import coloured
@@ -89,10 +89,7 @@ def summary_table(entries: Sequence[Entry]) -> pd.DataFrame:
 
 def zones_of_all(entries: Sequence[Entry]) -> pd.DataFrame:
     """Return every result's table of zones as one."""
-    tables = {entry.name: zones_table(entry.results) for entry in entries if entry.results}
-    if not tables:
-        return pd.DataFrame(columns=["result", "name", "kind"])
-    return pd.concat(tables, names=["result"]).reset_index("result").reset_index(drop=True)
+    return zones_by("result", {entry.name: entry.results for entry in entries if entry.results})
 
 
 def index_html(entries: Sequence[Entry], folder: Path) -> str:

@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from irkit import __version__
-from irkit.core import DataError, FileError
+from irkit.core import DataError
 from irkit.core.units import pretty_unit
 from irkit.io import write_csv
-from irkit.io.atomic import staged_inside
+from irkit.io.outputs import Guard, Output
 from irkit.report.axes import BLUE, ORANGE, axes_or_new, literal
 from irkit.sections.calculation import SectionResults
 from irkit.simulate import Section
@@ -31,7 +31,10 @@ LABELS = {
     "f_Rsi": "f_Rsi",
     "f_Rsi_mould": "f_Rsi at R_si = 0.25",
 }
-_PICTURE, _TRANSIENT, _NUMBERS = "section.png", "section-transient.csv", "section.json"
+_TRANSIENT, _SURFACES = "section-transient.csv", "section-surfaces.csv"
+_PICTURE, _NUMBERS = "section.png", "section.json"
+# In the order in which they are put in place.
+_FILES = _TRANSIENT, _SURFACES, _PICTURE, _NUMBERS
 
 
 def plot_materials(section: Section, ax: Axes | None = None) -> Axes:
@@ -77,32 +80,27 @@ def plot_heat_flows(results: SectionResults, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def save_section(results: SectionResults, folder: Path) -> Path:
+def save_section(
+    results: SectionResults, folder: Path, *, force: bool = False, by_default: bool = False
+) -> Path:
     """Write the plot, the numbers and the tables, whole or not at all; return the plot's path."""
-    tables = {"section-surfaces.csv": _surfaces(results)}
-    if results.series is not None:
-        tables[_TRANSIENT] = results.series
-    names = [_PICTURE, *tables, _NUMBERS]
-    if results.path.resolve() in [(folder / name).resolve() for name in names]:
-        raise FileError(f"{results.path}: is the input. Save to another folder.")
+    extents = "flanks_area_m2" if results.section.axisymmetric else "flanks_length_m"
     stored = {
         "irkit_version": __version__,
         **{name: each.to_dict() for name, each in results.estimates.items()},
         "flanks_U": results.rating.U,
-        "flanks_area_m2"
-        if results.section.axisymmetric
-        else "flanks_length_m": results.rating.lengths_m,
+        extents: results.rating.lengths_m,
         "worst_m": results.rating.worst_m,
         "warnings": [vars(each) for each in results.rating.warnings],
     }
-    stale = results.series is None and (folder / _NUMBERS).exists()
-    with staged_inside(folder, names) as draft:
-        _figure(results).savefig(draft / _PICTURE, dpi=140, bbox_inches="tight")
-        for name, table in tables.items():
-            write_csv(table, draft / name)
-        (draft / _NUMBERS).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
-    if stale and (folder / _TRANSIENT).is_file():  # it would pass for this run's
-        (folder / _TRANSIENT).unlink()
+    names = [name for name in _FILES if name != _TRANSIENT or results.series is not None]
+    output = Output(folder, names, "section", results.path.name, by_default, related=_FILES)
+    with Guard([results.path], force=force).writing(output) as drafts:
+        _figure(results).savefig(drafts / _PICTURE, dpi=140, bbox_inches="tight")
+        write_csv(_surfaces(results), drafts / _SURFACES)
+        if results.series is not None:
+            write_csv(results.series, drafts / _TRANSIENT)
+        (drafts / _NUMBERS).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
     return folder / _PICTURE
 
 

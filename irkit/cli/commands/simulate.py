@@ -10,8 +10,6 @@ from irkit.cli.console import print_table, print_warnings, progress_bars
 from irkit.cli.force import Force
 from irkit.core import FileError
 
-_FILES = "section-transient.csv", "section-surfaces.csv", "section.png", "section.json"
-
 
 def simulate(
     section: Annotated[Path, typer.Argument(help="A TOML file of rectangles and materials.")],
@@ -31,7 +29,6 @@ def simulate(
     """Calculate ψ or χ and f_Rsi of a cross-section, and plot it."""
     from irkit.core.units import pretty_unit
     from irkit.io.atomic import staged
-    from irkit.io.outputs import Guard, Output
     from irkit.sections.calculation import run_section
     from irkit.sections.examples import example_text
 
@@ -49,10 +46,7 @@ def simulate(
         from irkit.report.section import LABELS, save_section  # slow, so after any refusal
 
         folder = output or section.with_name(f"{section.stem}-results")
-        names = _FILES if results.series is not None else _FILES[1:]
-        files = Output(folder, names, "section", section.name, output is None, related=_FILES)
-        with Guard([section], force=force).writing(files) as drafts:
-            picture = folder / save_section(results, drafts).name
+        picture = save_section(results, folder, force=force, by_default=output is None)
     rows = [
         (LABELS[name], f"{each.value:z#.4g}", f"{each.u:.1g}", pretty_unit(each.unit))
         for name, each in results.estimates.items()
