@@ -13,8 +13,13 @@ _LONGER_SIDE, _QUALITY = 800, 75
 
 def photo_in(file: Path) -> bytes | None:
     """Return the photo in a camera's file as a small JPEG, if it has one."""
-    load = open_recording(file).photo
-    return _as_jpeg(io.BytesIO(load()), file) if load else None
+    if (load := open_recording(file).photo) is None:
+        return None
+    try:
+        data = load()
+    except Exception:  # each container has its own exceptions
+        raise FileError(f"The photo in {file.name} is damaged. Name another in photo.") from None
+    return _as_jpeg(io.BytesIO(data), file)
 
 
 def small_photo(file: Path) -> bytes:

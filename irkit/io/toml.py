@@ -18,7 +18,7 @@ _LARGEST_BYTES = 2_000_000
 
 # A quoted path, as Windows copies it: in TOML its backslashes would be escapes.
 _PATH_ENTRY = re.compile(
-    r"^[ \t]*(?:\w+\.)?(?:files?|times|blackbody|section)[ \t]*=[ \t]*"
+    r"(?:^|[{,])[ \t]*(?:\w+\.)?(?:files?|times|blackbody|section|study|photo)[ \t]*=[ \t]*"
     r"""(?:"[^"\n]*"|\[(?:"[^"\n]*"|[^]"])*])""",
     re.IGNORECASE | re.MULTILINE,
 )

@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+import zipfile
 from datetime import datetime
 
 import numpy as np
@@ -16,6 +17,7 @@ from irkit.core import DataError, Estimate, FileError, StudyError, propagate
 from irkit.study import load_results, load_study, parse_study
 from irkit.surface import verdict
 from tests.imaging.scenes import furnished_room, house_under_sky
+from tests.io.cameras import builders
 from tests.report.test_folder import Page
 from tests.study import planted
 
@@ -338,3 +340,11 @@ def test_five_real_pictures(shared_data):
     assert (corner.verdict, corner.f_Rsi.value) == ("fail", pytest.approx(0.60, abs=0.015))
     assert corner.at == pytest.approx((380, 320), abs=25)  # model-labelled: the reveal's corner
     assert np.isnan(found["window_corner"].shown_wall()[:280, :320]).all()
+
+
+def test_a_damaged_photo_does_not_cost_a_picture_its_result(tmp_path):
+    whole = builders.is2(builders.wall((48, 64)), compression=zipfile.ZIP_STORED)
+    (tmp_path / "hall.is2").write_bytes(whole.replace(b"JFIF", b"junk"))
+    results = run(tmp_path, [{"name": "hall", "file": "hall.is2"}], thermograms={})
+    assert "no_photo" in {each.code for each in results.pictures["hall"].warnings}
+    assert "temperature" in results.pictures["hall"].maps

@@ -4,8 +4,12 @@ import pytest
 import tomlkit
 
 import irkit
+from irkit.bridges.junction import USUAL_REACH
 from irkit.core import StudyError
-from irkit.study import load_study
+from irkit.study import StudyDocument, load_study, parse_study
+from irkit.study.file.inputs import input_files
+from irkit.study.file.tables.faces import JunctionTable
+from irkit.surface.moisture import LEAST_TEMPERATURE_FACTOR
 from tests.study.planted import PSI, TABLES, study, write_study
 
 CLEAN = tomlkit.dumps(TABLES)
@@ -91,3 +95,44 @@ def test_the_advice_fits_the_mistake(tmp_path, content, words):
     (tmp_path / "study.toml").write_bytes(content)
     with pytest.raises(StudyError, match=words):
         load_study(tmp_path)
+
+
+def test_every_path_may_be_written_as_windows_does(tmp_path):
+    (tmp_path / "study.toml").write_text(r"""
+        marks = [{ name = "a", seen = [{ file = "walk\north.tif" }, { file = "walk\top.tif" }] }]
+        [[pictures]]
+        study = "rooms\bath.toml"
+        photo = "photos\front.jpg"
+        remark = "one\ntwo"
+    """)
+    document = StudyDocument.open(tmp_path)
+    picture = {"study": "rooms/bath.toml", "photo": "photos/front.jpg", "remark": "one\ntwo"}
+    assert document.get("pictures") == [picture]
+    seen = document.get("marks", 0, "seen")
+    assert [each["file"] for each in seen] == ["walk/north.tif", "walk/top.tif"]
+
+
+def test_a_moved_study_keeps_the_files_of_its_pictures_and_marks(tmp_path):
+    text = """
+        [[pictures]]
+        thermograms = { blackbody = "table.csv" }
+        [[marks]]
+        seen = [{ file = "walk/a.tif" }, { file = "b.tif" }, { frame = 2 }]
+    """
+    document = StudyDocument(tmp_path / "study.toml", text)
+    document.save(tmp_path / "copy" / "study.toml")
+    assert document.get("pictures", 0, "thermograms", "blackbody") == "../table.csv"
+    # A bare name is looked for among the frames, wherever those lie.
+    seen = [{"file": "../walk/a.tif"}, {"file": "b.tif"}, {"frame": 2}]
+    assert document.get("marks", 0, "seen") == seen
+
+
+def test_a_picture_s_own_tables_are_among_a_building_s_inputs(tmp_path):
+    picture = {"name": "hall", "file": "hall.ptw", "thermograms": {"blackbody": "table.csv"}}
+    house = parse_study({"method": "building", "pictures": [picture]}, tmp_path / "house.toml")
+    assert set(input_files(house)) == {tmp_path / "hall.ptw", tmp_path / "table.csv"}
+
+
+def test_the_tables_have_the_defaults_of_the_science():
+    assert JunctionTable(name="corner", faces=("wall", "left")).reach_m == USUAL_REACH
+    assert study().survey.f_Rsi_limit == LEAST_TEMPERATURE_FACTOR

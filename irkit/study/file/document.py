@@ -22,8 +22,16 @@ from irkit.study.file.schema import FORMAT, Study
 Key = str | int
 """One step into a study: the name of a table or key, or the number of an entry from 0."""
 
-_PATHS = (*(("thermograms", key) for key in ("files", "times", "blackbody")), ("log", "file"))
-_LISTED_PATHS = ("junctions", "section"), *(("pictures", key) for key in ("file", "study", "photo"))
+# The keys that hold paths; * is each entry of a list.
+_PATHS = (
+    *(f"thermograms.{key}" for key in ("files", "times", "blackbody")),
+    *(f"pictures.*.thermograms.{key}" for key in ("times", "blackbody")),
+    *(f"pictures.*.{key}" for key in ("file", "study", "photo")),
+    "log.file",
+    "junctions.*.section",
+)
+# Here a name with no folder is looked for among the frames, wherever those lie.
+_PATHS_OR_NAMES = "marks.*.seen.*.file"
 # TOML forbids this character, so it can mark a stretch of the text.
 _CUT = "\0"
 _CRAMPED_HEADER = re.compile(r"^([^#\n].*\n)(?=\[+[A-Za-z])", re.MULTILINE)
@@ -149,13 +157,10 @@ class StudyDocument:
         """
         moved = StudyDocument(path or self.path, self.text)
         if moved.path.parent.resolve() != self.path.parent.resolve():
-            listed = [
-                (table, number, key)
-                for table, key in _LISTED_PATHS
-                if isinstance(entries := self.get(table), list)
-                for number in range(len(entries))
-            ]
-            for keys in (*_PATHS, *listed):
+            paths = [keys for pattern in _PATHS for keys in self._matching(pattern)]
+            marked = self._matching(_PATHS_OR_NAMES)
+            paths += [keys for keys in marked if re.search(r"[/\\]", str(self.get(*keys)))]
+            for keys in paths:
                 moved.set(*keys, value=self._seen_from(moved, self.get(*keys)))
         if moved.path.is_dir():
             raise StudyError(f"{moved.path}: is a folder. Give the study a file name.")
@@ -164,6 +169,21 @@ class StudyDocument:
         with staged(moved.path.resolve()) as draft:
             draft.write_bytes(data)
         self.path, self.text, self._stored = moved.path, moved.text, data
+
+    def _matching(self, pattern: str) -> list[tuple[Key, ...]]:
+        """Return the keys that a `pattern` such as ``pictures.*.file`` stands for."""
+
+        def numbers(keys: tuple[Key, ...]) -> range:
+            return range(len(found) if isinstance(found := _find(self._tables, keys), list) else 0)
+
+        matches: list[tuple[Key, ...]] = [()]
+        for step in pattern.split("."):
+            matches = [
+                (*keys, key)
+                for keys in matches
+                for key in (numbers(keys) if step == "*" else [step])
+            ]
+        return matches
 
     def _seen_from(self, other: "StudyDocument", written: Any) -> Any:
         if isinstance(written, list):

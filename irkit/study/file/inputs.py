@@ -35,7 +35,8 @@ def input_files(study: Study) -> list[Path]:
     sources = thermogram_sources(study)
     files = [*(find_files(sources) if sources else ()), *side_files(study).values()]
     for picture in study.pictures:
-        files += [locate(study, each) for each in (picture.file, picture.photo) if each]
+        own = picture.file, picture.photo, picture.thermograms.times, picture.thermograms.blackbody
+        files += [locate(study, each) for each in own if each and isinstance(each, str)]
         if (
             picture.study
             and (inner := load_study(locate(study, picture.study))).method != "building"

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from irkit.io.toml_tables import Emissivity, NonNegative, Point, Positive, Table
 
 WALL_NAME = "wall"
+_USUAL_REACH = 1.3  # as in bridges.junction, which is too slow to import here
 
 
 class FaceTable(Table):
@@ -36,7 +37,7 @@ class JunctionTable(Table):
     along_m: tuple[float, float] | None = None
     """The stretch to use, in the x, y or z that runs along the edge; by default the middle half of
     what the picture shows."""
-    reach_m: tuple[Positive, Positive] | Positive = 1.3
+    reach_m: tuple[Positive, Positive] | Positive = _USUAL_REACH
     """How far from the edge to use the faces, or each of them. Stop short of windows and
     furniture."""
     section: str | None = None
