@@ -63,21 +63,22 @@ def kantorovich(
     Parameters
     ----------
     image : array_like or xarray.DataArray
-        A picture (row, column) or a stack (time, row, column).
+        A picture (row, column) or a stack (time, row, column), in any unit.
     scale : float
-        Any positive factor. The size is rounded to whole pixels, which cover the same scene.
+        Any positive factor. The size is rounded to whole pixels, which cover the same scene. [-]
     kernel : {"jackson", "fejer", "bspline"}
+        The function χ that weighs the cells.
     order : int
-        Of the Jackson or B-spline kernel; Fejér's has none.
+        Of the Jackson or B-spline kernel, from 1 to 100; Fejér's has none.
     w : float
         Cells per pixel, 0.001 or more. The larger, the less the smoothing: the default kernel has
-        a standard deviation of 8.4 / `w` pixels.
+        a standard deviation of 8.4 / `w` pixels. [1/px]
 
     Returns
     -------
     ndarray or xarray.DataArray
-        Float32, of the kind that was given; a lazy stack stays lazy. Unknown pixels stay NaN
-        and do not spread.
+        Float32, of the kind and in the unit that was given; a lazy stack stays lazy. Unknown
+        pixels stay NaN and do not spread.
 
     Notes
     -----

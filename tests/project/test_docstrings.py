@@ -21,8 +21,6 @@ PUBLIC = {
 QUANTITY = r"^(array_like|float|Estimate)\b"
 # Or it says whose unit it has.
 BORROWED = r"\bunits?\b"
-# Its arguments have meanings, but not yet units in brackets.
-del PUBLIC["irkit.imaging.upscaling.kantorovich"]
 
 
 def sections(found):
