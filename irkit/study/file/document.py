@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from os import PathLike
 from pathlib import Path
@@ -173,16 +173,14 @@ class StudyDocument:
     def _matching(self, pattern: str) -> list[tuple[Key, ...]]:
         """Return the keys that a `pattern` such as ``pictures.*.file`` stands for."""
 
-        def numbers(keys: tuple[Key, ...]) -> range:
+        def steps(keys: tuple[Key, ...], step: str) -> Sequence[Key]:
+            if step != "*":
+                return [step]
             return range(len(found) if isinstance(found := _find(self._tables, keys), list) else 0)
 
         matches: list[tuple[Key, ...]] = [()]
         for step in pattern.split("."):
-            matches = [
-                (*keys, key)
-                for keys in matches
-                for key in (numbers(keys) if step == "*" else [step])
-            ]
+            matches = [(*keys, key) for keys in matches for key in steps(keys, step)]
         return matches
 
     def _seen_from(self, other: "StudyDocument", written: Any) -> Any:
