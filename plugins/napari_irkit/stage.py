@@ -14,7 +14,7 @@ from napari.layers import Image, Layer
 from numpy.typing import NDArray
 from qtpy.QtCore import QObject, QTimer, Signal
 
-from irkit.study import Map, Results
+from irkit.study import Map, Results, Scene
 from napari_irkit.alarms import ISOTHERMS, raised
 from napari_irkit.caption import caption_of, frame_on_show, value_under_cursor
 from napari_irkit.display import Display
@@ -262,6 +262,7 @@ class Stage(QObject):
         if moved:
             for key in ("scale", "translate"):
                 setattr(layer, key, placing(scene.grid, metric)[key])
+            self._sources.pop("photo", None)
             self.fit()
 
     def _cover(self) -> None:
@@ -272,23 +273,25 @@ class Stage(QObject):
         ):
             return
         scene = session.preview.scene if session.preview and self.shows_wall else None
-        left_out = None
-        if scene and findings and session.surveyed:
-            left_out = session.surveyed.left_out
-        elif scene and findings:
-            left_out = np.isfinite(scene.temperature) & np.isnan(findings.shown_wall())
-        if left_out is not None and left_out.shape == thermal.celsius.shape:
-            thermal.stretch(thermal.celsius[~left_out] if not left_out.all() else thermal.celsius)
-        else:
-            left_out = None
+        left_out = self._left_out(scene) if scene else None
+        if left_out is not None and not left_out.all():
+            thermal.stretch(thermal.celsius[~left_out])
         span = float(np.ptp(thermal.limits))
         alarm, words = raised(self.display, thermal.celsius, span, scene, findings)
         self._alarm, self.alarm_lack = ("", words) if alarm is None else (words, "")
         if alarm is not None and left_out is not None and self.display.alarm not in ISOTHERMS:
             alarm &= ~left_out
-        if left_out is None and scene and session.picture is not None:
-            left_out = np.zeros(scene.grid.shape, bool)  # stepping then changes no layers
         thermal.cover(alarm, left_out)
+
+    def _left_out(self, scene: Scene) -> NDArray | None:
+        """Return what a survey did not take for wall. A building always has such a mask."""
+        findings, surveyed = self.findings, self.session.surveyed
+        if self.session.picture is None:
+            seen = np.isfinite(scene.temperature)
+            return seen & np.isnan(findings.shown_wall()) if findings else None
+        mask = surveyed.left_out if surveyed and findings else None
+        is_known = mask is not None and mask.shape == scene.grid.shape
+        return mask if is_known else np.zeros(scene.grid.shape, bool)
 
     def _place_photo(self) -> None:
         frames, thermal, how = self.session.frames, self.thermal, self.display.photo
@@ -298,7 +301,7 @@ class Stage(QObject):
             keep = partial(self._photos.__setitem__, file)
             self.session.jobs.start("photo", "Reading the photo", partial(small_photo, file), keep)
         pixels = self._photos.get(file) if file else None
-        if thermal is None or not self._is_new("photo", thermal, pixels, how, thermal.celsius):
+        if thermal is None or not self._is_new("photo", thermal, pixels, how):
             return
         had_one = self.photo is not None
         self.photo = (
@@ -323,12 +326,8 @@ class Stage(QObject):
             maps = sorted(self.maps.values(), key=lambda layer: not isinstance(layer, Image))
             has_marks = self.marks.layer.nshapes or self.session.picture is not None
             marks = self.marks.layer if has_marks else None
-            above = [
-                *maps,
-                thermal.overlay if thermal.layer.visible else None,
-                marks,
-                self.zones.layer,
-            ]
+            overlay = thermal.overlay if thermal.layer.visible else None
+            above = [*maps, overlay, marks, self.zones.layer]
         return [each for each in (self.photo, thermal.layer, *above) if each is not None]
 
     def _arrange(self, needed: Layer | None = None) -> None:
