@@ -55,7 +55,7 @@ def test(arguments: list[str]) -> int:
         xvfb, arguments = [], ["-p", "no:pytest-qt", *arguments]
     else:
         install("dev", "distributed", "napari")
-    pytest = [PYTHON, "-m", "pytest", "-n", "auto", "--dist", "loadfile"]
+    pytest = [PYTHON, "-m", "pytest", "-n", "auto", "--dist", "loadgroup"]
     # pytest's workers fill every core, and BLAS threads would only wait for each other.
     threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     return subprocess.call([*xvfb, *pytest, *arguments], cwd=ROOT, env=threads | dict(os.environ))

@@ -60,3 +60,11 @@ def quick_report(monkeypatch):
     """Save results without drawing their figures, which takes seconds."""
     monkeypatch.setattr("irkit.report.folder.compose", lambda results: None)
     monkeypatch.setattr("irkit.report.folder.as_html", lambda report: "")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give each file to one worker. All viewers share one, or they would take each other's keys."""
+    for item in items:
+        group = "viewer" if item.path.parent.name == "plugin" else item.nodeid.partition("::")[0]
+        item.add_marker(pytest.mark.xdist_group(group))

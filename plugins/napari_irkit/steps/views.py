@@ -72,6 +72,7 @@ class Views(QWidget):
         rows = {"Frames": self.frames, "": self.taken, "Scale from": self.pose}
         self._common = Form({"Wall's size [m]": self.size_m, **rows})
         self._none = column(
+            self.measure,
             Note(
                 "ψ needs lengths in metres. If the wall was seen square on, one measured length "
                 "is enough. Otherwise add a view, and give it known points or the room's edges. "
@@ -81,7 +82,7 @@ class Views(QWidget):
         )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(self.measure, self.which, self.add, self.remove))
+        layout.addWidget(row(self.which, self.add, self.remove))
         layout.addWidget(self._common)
         for form in (self._none, *self._forms.values()):
             layout.addWidget(form, 1)
@@ -113,7 +114,6 @@ class Views(QWidget):
         for part in (self.which, self.remove, self._common):
             part.setVisible(bool(views))
         self._none.setVisible(not views)
-        self.measure.setVisible(not views)
         frames = self.session.frames
         self.measure.setEnabled(frames is not None)
         count = len(frames.times) if frames else 0
